@@ -17,10 +17,10 @@ import pandas as pd
 from mixture_data import is_correct, judged, parser, run, scans
 
 from transferpep_openms.estimation import estimate
-from transferpep_openms.mixture.options import Options
-from transferpep_openms.mixture.pooling import load
-from transferpep_openms.mixture.rescoring import Hits, rescore
-from transferpep_openms.study.settings import Reading
+from transferpep_openms.pipeline.inputs import Reading
+from transferpep_openms.tools.mixture_pep.options import MixtureOptions
+from transferpep_openms.tools.mixture_pep.pooling import load
+from transferpep_openms.tools.mixture_pep.rescoring import Hits, rescore
 
 LEVEL = 0.01
 
@@ -47,7 +47,7 @@ def draw(hits: Hits, rows: np.ndarray, correct: np.ndarray, rng: np.random.Gener
 
 
 def small_groups(pin: Path, truth: pd.DataFrame, models: list[str], spectra: int, trials: int) -> None:
-    hits = load([str(pin)], Reading(), Options()).hits
+    hits = load([str(pin)], Reading(), MixtureOptions()).hits
     scan = scans(hits.table["spectrum"])
     modified = np.array([any(m.name != "Carbamidomethyl" for m in form) for form in hits.table["modifications"]])
     correct = is_correct(truth, scan, hits.table["peptide"], modified) & ~hits.is_decoy
@@ -64,7 +64,7 @@ def small_groups(pin: Path, truth: pd.DataFrame, models: list[str], spectra: int
             )
             rows = np.flatnonzero(np.isin(scan, chosen))
             search = draw(hits, rows, correct, rng)
-            results = [rescore(search, Options(model=model)) for model in models]
+            results = [rescore(search, MixtureOptions(model=model)) for model in models]
             rankings = [(np.flatnonzero(search.is_best), search.score), *((each.best, each.score) for each in results)]
             for k, (best, score) in enumerate(rankings):
                 q = estimate(score[best], search.is_decoy[best], modified[rows][best]).q_value

@@ -12,8 +12,8 @@ from protein_simulation import DESIGNS, LENGTHS, as_sample, simulate, without_de
 
 from transferpep_openms.estimation import estimate
 from transferpep_openms.estimation.protein.null_model import bin_of, bin_shares, inferred_tail, stored_tail
-from transferpep_openms.proteins import library, library_file, methods, nulls
-from transferpep_openms.proteins.inference import BEST_PEPTIDE
+from transferpep_openms.tools.protein_fdr import library, library_file, methods, nulls
+from transferpep_openms.tools.protein_fdr.inference import BEST_PEPTIDE
 
 PERMUTATIONS, LEVEL, MAX_DIVERGENCE = 20, 0.01, 0.01
 # Twenty searches for each replicate are affordable for the small samples, which are also those that need them.

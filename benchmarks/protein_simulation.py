@@ -13,10 +13,10 @@ import pandas as pd
 
 from transferpep_openms.estimation import estimate
 from transferpep_openms.estimation.protein.null_model import bin_counts
-from transferpep_openms.proteins import library, nulls
-from transferpep_openms.proteins.inference import Rules, infer
-from transferpep_openms.proteins.protein_list import ProteinList
 from transferpep_openms.psms.search import PEP, Search, hit_table
+from transferpep_openms.tools.protein_fdr import library, nulls
+from transferpep_openms.tools.protein_fdr.inference import Rules, infer
+from transferpep_openms.tools.protein_fdr.protein_list import ProteinList
 
 PROTEINS, BINS = 8000, 334
 _PEPTIDES = np.ceil(np.random.default_rng(0).lognormal(3.0, 0.7, PROTEINS)).astype(int)

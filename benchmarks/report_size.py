@@ -47,8 +47,10 @@ def write_search(case: Case, path: Path) -> None:
 
 def measure(case: Case, search: Path, page: Path) -> tuple[float, float]:
     """CPU and wall seconds of the report, within a whole run of the tool."""
-    from transferpep_openms.study import job
-    from transferpep_openms.study.settings import Grouping, Reading, Settings
+    from transferpep_openms.pipeline.grouping import Grouping
+    from transferpep_openms.pipeline.inputs import Reading
+    from transferpep_openms.tools.transfer_pep import job
+    from transferpep_openms.tools.transfer_pep.settings import Settings
 
     write, seconds = job._write_others, []
 

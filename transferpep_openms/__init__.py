@@ -1,5 +1,6 @@
 """Error rates for peptide identifications in small groups."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -12,9 +13,7 @@ __all__ = ["__version__", "annotate", "annotate_table", "read_psms"]
 def __getattr__(name: str) -> Any:
     # Imported on first use, so that `estimation` and --help start without pandas and pyOpenMS.
     if name in __all__:
-        from . import api
-
-        return getattr(api, name)
+        return getattr(import_module(".api", __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

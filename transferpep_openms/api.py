@@ -9,15 +9,19 @@ import pandas as pd
 
 from .errors import IllegalParameter
 from .outputs import plain
+from .pipeline import inputs
+from .pipeline.grouping import DEFAULT_GROUPS, Grouping, read_accessions
+from .pipeline.inputs import Reading
+from .pipeline.messages import input_notices, log_warnings
+from .pipeline.pairing import Winners, compete
 from .psms.search import GROUPS, ReadOptions, Search
 from .psms.table import psm_table
-from .study import inputs, results
-from .study.extract import extract, input_notices
-from .study.fit import fit
-from .study.pairing import Winners, compete
-from .study.pool import pool
-from .study.settings import DEFAULT_GROUPS, Fitting, Grouping, Reading, Settings, read_accessions
-from .study.summary import log_warnings, summarise
+from .tools.transfer_pep import results
+from .tools.transfer_pep.extract import extract
+from .tools.transfer_pep.fit import fit
+from .tools.transfer_pep.pool import pool
+from .tools.transfer_pep.settings import Fitting, Settings
+from .tools.transfer_pep.summary import summarise
 
 FilePath = str | os.PathLike[str]
 
@@ -82,7 +86,7 @@ def annotate_table(table: pd.DataFrame, groups: Iterable[str] | str = DEFAULT_GR
     The other `options` are those of `annotate`. Rows that lost their spectrum have `is_best` False and results of 1.
     A column that is in the way is kept as `former:<name>`. `attrs["summary"]` holds the summary.
     """
-    from .formats.table import from_frame
+    from .formats.tables.reader import from_frame
 
     settings = _settings(groups, **options)
     search = from_frame(table, ReadOptions(None, settings.reading.columns))

@@ -2,6 +2,7 @@ import gzip
 
 import pytest
 
+from transferpep_openms import formats
 from transferpep_openms.errors import InputCorrupt, InputEmpty, InputNotFound, InputUnreadable
 from transferpep_openms.formats import source
 
@@ -34,7 +35,7 @@ def test_text_is_the_same_in_every_encoding(tmp_path, encoding, pack):
 )
 def test_the_format_is_told_from_the_content(tmp_path, content, kind):
     (tmp_path / "misnamed.dat").write_text(content)
-    assert source.detect_format(tmp_path / "misnamed.dat") == kind
+    assert formats.detect(tmp_path / "misnamed.dat").name == kind
 
 
 @pytest.mark.parametrize(
@@ -55,7 +56,7 @@ def test_the_format_is_told_from_the_content(tmp_path, content, kind):
 def test_a_bad_file_is_named_with_the_cause(tmp_path, content, error, words):
     (tmp_path / "bad.mzid").write_bytes(content)
     with pytest.raises(error, match=rf"bad\.mzid.*{words}"):
-        source.detect_format(tmp_path / "bad.mzid")
+        formats.detect(tmp_path / "bad.mzid")
 
 
 def test_a_missing_file_and_a_folder(tmp_path):
@@ -63,7 +64,7 @@ def test_a_missing_file_and_a_folder(tmp_path):
         source.open_binary(tmp_path / "absent")
     with pytest.raises(InputUnreadable, match="folder"):
         source.open_binary(tmp_path)
-    assert source.detect_format(tmp_path) == "dat"
+    assert formats.detect(tmp_path).name == "dat"
 
 
 def test_a_gzip_bomb_is_refused_early(tmp_path):
@@ -80,4 +81,4 @@ def test_the_size_limit_holds_after_decompression(tmp_path, monkeypatch, pack):
     monkeypatch.setattr(source, "MAX_FILE_BYTES", 1000)
     (tmp_path / "large").write_bytes(pack(b"a" * 1001))
     with pytest.raises(InputCorrupt, match="larger than the limit"):
-        source.detect_format(tmp_path / "large")
+        formats.detect(tmp_path / "large")

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from transferpep_openms.psms.modifications import parse_peptide
+from transferpep_openms.psms.notation import parse_peptide
 from transferpep_openms.psms.search import Search, hit_table
 
 

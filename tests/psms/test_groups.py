@@ -8,7 +8,7 @@ from transferpep_openms.errors import IllegalParameter
 from transferpep_openms.psms.decoys import decide
 from transferpep_openms.psms.groups import Grouper
 from transferpep_openms.psms.membership import Membership
-from transferpep_openms.psms.protein_list import ProteinList
+from transferpep_openms.psms.protein_list import ListedProteins
 from transferpep_openms.psms.selectors import parse_spec, parse_specs
 
 SEARCH = search_of(
@@ -22,7 +22,7 @@ SEARCH = search_of(
 
 
 def groups(*specs):
-    grouper = Grouper(SEARCH, np.arange(5), decide(SEARCH).tag, ProteinList(["P1"]))
+    grouper = Grouper(SEARCH, np.arange(5), decide(SEARCH).tag, ListedProteins(["P1"]))
     return {name: rows.tolist() for name, rows in grouper.membership(parse_specs(specs))[0].groups()}
 
 

@@ -5,7 +5,9 @@ import pytest
 
 from tests.psms.searches import search_of
 from transferpep_openms.errors import IllegalParameter
-from transferpep_openms.psms.modifications import default_group_name, identify, infer_fixed, matcher, parse_peptide
+from transferpep_openms.psms.modifications import default_group_name, infer_fixed, matcher
+from transferpep_openms.psms.naming import identify
+from transferpep_openms.psms.notation import parse_peptide
 from transferpep_openms.psms.search import Modification
 from transferpep_openms.psms.unimod import SITE_MASS
 

@@ -8,8 +8,8 @@ import pytest
 
 from transferpep_openms.estimation import EstimationError
 from transferpep_openms.report import plot
-from transferpep_openms.report.transfer import check_plots, evidence
 from transferpep_openms.tools.transfer_pep import main
+from transferpep_openms.tools.transfer_pep.report import check_plots, evidence
 
 from .reading import figure, legend, number, rows, section, text
 

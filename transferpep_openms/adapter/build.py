@@ -13,9 +13,9 @@ import pyopenms
 from numpy.typing import NDArray
 
 from ..errors import InputCorrupt
-from ..psms.modifications import infer_fixed, parse_peptide
+from ..psms.modifications import infer_fixed
 from ..psms.naming import is_unnamed
-from ..psms.notation import PROFORMA, proforma
+from ..psms.notation import PROFORMA, parse_peptide, proforma
 from ..psms.search import DECOY, TARGET, Modification, Search
 from ..psms.unimod import catalogue
 from .build_sequence import sequence_text

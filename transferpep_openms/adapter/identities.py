@@ -25,7 +25,7 @@ def identities(
         return " ".join(str(part) for part in (origin or f"run {run + 1}", index) if part is not None)
 
     clues = list(zip(spectra.run, spectra.meta("id_merge_index"), spectra.meta("file_origin"), strict=True))
-    # Two searches of one file stay two runs, as they would be in two inputs. `study.pairing` may let them compete.
+    # Two searches of one file stay two runs, as they would be in two inputs. `pipeline.pairing` may let them compete.
     named: dict[Any, str] = {}
     uses: Counter[str] = Counter()
     for clue in dict.fromkeys(clues):

@@ -23,7 +23,7 @@ _MAX_ITERATIONS = 2000
 _BANDWIDTHS = np.geomspace(0.004, 0.1, 12)
 
 
-class Grid:
+class KernelGrid:
     """Evenly spaced working scores. A density on it is the probability of each point."""
 
     def __init__(self, search: Sample) -> None:
@@ -59,10 +59,10 @@ class Grid:
 
 
 @dataclass(frozen=True)
-class Mixture:
+class KernelMixture:
     """A fit to the scores of targets. `incorrect` is π0 · f0 and `correct` is π1 · f1, on the grid."""
 
-    grid: Grid
+    grid: KernelGrid
     counts: Floats
     incorrect: Floats
     correct: Floats
@@ -107,8 +107,8 @@ def upper_tail(density: Floats) -> Floats:
 
 
 def iterate(
-    grid: Grid, counts: Floats, null: Floats, alternative: Floats | float, *, null_is_scaled: bool = False
-) -> Mixture:
+    grid: KernelGrid, counts: Floats, null: Floats, alternative: Floats | float, *, null_is_scaled: bool = False
+) -> KernelMixture:
     """Run lines 8 to 22 of Algorithm 1.
 
     `null` is f0, or t = π0 · f0 if `null_is_scaled`. `alternative` is a fixed f1, or the bandwidth to estimate it with.
@@ -124,13 +124,19 @@ def iterate(
         correct = pi1 * shape(counts * theta)
         previous, theta = theta, correct / np.maximum(correct + incorrect, 1e-300)
         if counts @ (theta - previous) ** 2 <= _TOLERANCE:
-            return Mixture(grid, counts, incorrect, correct, pi1, bandwidth, converged=True)
-    return Mixture(grid, counts, incorrect, correct, pi1, bandwidth, converged=False)
+            return KernelMixture(grid, counts, incorrect, correct, pi1, bandwidth, converged=True)
+    return KernelMixture(grid, counts, incorrect, correct, pi1, bandwidth, converged=False)
 
 
 def fit_mixture(
-    grid: Grid, sample: Sample, null: Floats, counted: Floats, bandwidth: float | None, *, null_is_scaled: bool = False
-) -> Mixture:
+    grid: KernelGrid,
+    sample: Sample,
+    null: Floats,
+    counted: Floats,
+    bandwidth: float | None,
+    *,
+    null_is_scaled: bool = False,
+) -> KernelMixture:
     """Fit f1 by kernels. With no bandwidth given, choose it as the authors' program does.
 
     That is the bandwidth whose integrated FDR comes closest to `counted`, the sample's q-values by counting, in the sum
@@ -141,7 +147,7 @@ def fit_mixture(
         return iterate(grid, counts, null, bandwidth or grid.step, null_is_scaled=null_is_scaled)
     goal = np.interp(grid.x, sample.targets, counted[~sample.is_decoy])
 
-    def distance(fit: Mixture) -> float:
+    def distance(fit: KernelMixture) -> float:
         false = upper_tail(fit.incorrect)
         return float(counts @ (false / np.maximum(false + upper_tail(fit.correct), 1e-300) - goal) ** 2)
 
@@ -153,7 +159,7 @@ class CombinedPep:
     """The whole search's PEP at the PSM's score. Its q-values are the paper's iCombined FDR."""
 
     def __init__(self, search: Sample, options: Options) -> None:
-        grid = Grid(search)
+        grid = KernelGrid(search)
         self.mixture = fit_mixture(
             grid, search, grid.density(search.decoys), counted_q(search, options), options.bandwidth
         )
@@ -169,7 +175,7 @@ class SeparatePep:
     warnings: tuple[Notice, ...] = ()
 
     def __init__(self, search: Sample, options: Options) -> None:
-        self.grid, self.options = Grid(search), options
+        self.grid, self.options = KernelGrid(search), options
 
     def fit(self, group: Sample, level: float) -> GroupFit:
         null, counted = self.grid.density(group.decoys), counted_q(group, self.options)

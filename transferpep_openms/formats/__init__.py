@@ -1,34 +1,95 @@
-"""One module a file format. Each is imported only when a file needs it."""
+"""The table of file formats. A format's code is imported only when a file needs it."""
 
 import gc
 import gzip
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..errors import IncompatibleInput, InputEmpty
+from ..errors import IncompatibleInput, InputCorrupt, InputEmpty
 from ..outputs import writing
-from .source import FilePath, detect_format
+from .head import Head, is_mascot, is_pin, read_head
+from .source import FilePath
 
 if TYPE_CHECKING:
     from ..psms.search import Annotation, ReadOptions, Search
 
-_READERS = {"idXML": "idxml", "mzid": "mzid", "pepXML": "pepxml", "dat": "mascot", "pin": "pin", "table": "table"}
+
+class Format(NamedTuple):
+    """One file format. Its code is named as "module:function" within this package; "" stands for none."""
+
+    name: str  # as in `Search.format`
+    title: str  # as users know it
+    extensions: tuple[str, ...]  # the usual one first
+    recognises: Callable[[Head], bool]
+    reader: str = ""  # (path, ReadOptions) -> Search
+    writer: str = ""  # (Search, Annotation, path)
+    merger: str = ""  # a class that gathers several searches into one file, with `add` and `store`
+
+
+def _xml(root: str) -> Callable[[Head], bool]:
+    return lambda head: head.root.lower() == root
+
+
+# The first format that recognises a file reads it.
+FORMATS = (
+    Format("idXML", "idXML", ("idXML",), _xml("idxml"), "idxml:read", "idxml:write", "idxml:Merger"),
+    Format("mzid", "mzIdentML", ("mzid",), _xml("mzidentml"), "mzid.reader:read", "mzid.writer:write"),
+    Format("pepXML", "pepXML", ("pepXML", "xml"), _xml("msms_pipeline_analysis"), "pepxml.reader:read"),
+    Format("protXML", "protXML", ("protXML",), _xml("protein_summary")),
+    Format("dat", "Mascot .dat", ("dat",), is_mascot, "mascot.reader:read"),
+    Format("pin", "Percolator .pin", ("pin",), is_pin, "tables.reader:read_pin"),
+    Format(
+        "table",
+        "a table of PSMs",
+        ("tsv", "csv", "txt", "parquet"),
+        lambda head: head.is_parquet or head.is_plain_text,
+        "tables.reader:read",
+    ),
+)
+READABLE = tuple(each for each in FORMATS if each.reader)
+WRITABLE = tuple(each for each in FORMATS if each.writer)
+READABLE_TITLES = f"{', '.join(each.title for each in READABLE[:-1])} or {READABLE[-1].title}"
+
+
+def code(name: str) -> Any:
+    """The reader, writer or merger that the table names."""
+    return resolve_name(f"{__name__}.{name}")
+
+
+def detect(path: FilePath) -> Format:
+    """An input's format, from its content."""
+    head = read_head(path)
+    if found := next((each for each in FORMATS if each.recognises(head)), None):
+        return found
+    raise InputCorrupt(f"'{path}' is {head.description}. Give {READABLE_TITLES}.")
+
+
+def output_format(name: FilePath) -> Format:
+    """An output's format, from its extension. It is idXML for any other, since workflow engines make extensions up."""
+    extension = str(name).lower().removesuffix(".gz").rpartition(".")[2]
+    return next((each for each in WRITABLE if extension in map(str.lower, (each.title, *each.extensions))), WRITABLE[0])
 
 
 def read(path: FilePath, options: "ReadOptions | None" = None) -> "Search":
-    """Read a search result of any format, which is told from its content."""
+    """Read a search result of any format."""
     from ..psms.search import ReadOptions
 
-    kind = detect_format(path)
-    if kind not in _READERS:
-        raise IncompatibleInput(f"'{path}' is {kind}, which holds proteins, not PSMs. Give it to ProteinFDR.")
+    kind = detect(path)
+    if not kind.reader:
+        raise IncompatibleInput(f"'{path}' is {kind.title}, which holds proteins, not PSMs. Give it to ProteinFDR.")
     with _collector_paused():
-        search: Search = import_module(f".{_READERS[kind]}", __name__).read(str(path), options or ReadOptions())
+        search: Search = code(kind.reader)(str(path), options or ReadOptions())
     return search
+
+
+def write(search: "Search", annotation: "Annotation", partial: Path, name: FilePath) -> None:
+    """Write a search with its results to `partial`, in the format that the output's `name` asks for."""
+    with output_file(partial, name) as plain, _collector_paused():
+        code(output_format(name).writer)(search, annotation, plain)
 
 
 @contextmanager
@@ -46,24 +107,6 @@ def _collector_paused() -> Iterator[None]:
 def require_hits(search: "Search") -> None:
     if not len(search.hits):
         raise InputEmpty(f"'{search.path}' holds no PSMs. Check the search that made it.")
-
-
-def output_format(name: FilePath) -> str:
-    """The format for an output's name: "mzid" by its extension, else "idXML". Workflow engines make up extensions."""
-    return "mzid" if str(name).lower().removesuffix(".gz").endswith((".mzid", ".mzidentml")) else "idXML"
-
-
-def write(search: "Search", annotation: "Annotation", partial: Path, name: FilePath) -> None:
-    """Write a search with its results to `partial`, in the format that the output's `name` asks for."""
-    with output_file(partial, name) as plain, _collector_paused():
-        if output_format(name) == "mzid":
-            from . import mzid_write
-
-            mzid_write.write(search, annotation, plain)
-        else:
-            from . import idxml
-
-            idxml.write(search, annotation, plain)
 
 
 @contextmanager

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from ..errors import InputEmpty
 from ..psms.notation import in_order
 from ..psms.search import Modification
-from .pepxml_mods import SearchModifications
-from .xml_hits import number
-from .xml_stream import Attributes, Malformed, Scope, XmlStream, into
+from .pepxml.mods import SearchModifications
+from .xml.hits import number
+from .xml.stream import Attributes, Malformed, Scope, XmlStream, into
 
 
 @dataclass
@@ -30,7 +30,7 @@ class Protein:
 
 def read(path: str) -> list[Protein]:
     """The file's protein entries. A <protein_group> only gathers entries that share peptides, and is not kept."""
-    reader = _Reader()
+    reader = _ProtXmlReader()
     XmlStream(path).parse(
         {"protein_summary": into({"protein_group": into({"protein": reader.protein})})}, "ProteinProphet's protXML"
     )
@@ -39,7 +39,7 @@ def read(path: str) -> list[Protein]:
     return reader.proteins
 
 
-class _Reader:
+class _ProtXmlReader:
     def __init__(self) -> None:
         self.proteins: list[Protein] = []
         # protXML gives a modified residue's whole mass, as pepXML does, but declares no modifications.

@@ -16,7 +16,7 @@ from .cleavage import missed_cleavages
 from .decoys import Tag
 from .membership import Membership, Rows
 from .modifications import default_group_name, infer_fixed, matcher
-from .protein_list import ProteinList
+from .protein_list import ListedProteins
 from .search import Search, distinct
 from .selectors import REST, VALUE, Selector, Spec
 
@@ -27,7 +27,7 @@ _SHOWN = 12
 class Grouper:
     """Sorts the hits `rows` of a search into groups. What selectors have in common is worked out once."""
 
-    def __init__(self, search: Search, rows: Rows, tag: Tag | None, listed: ProteinList | None) -> None:
+    def __init__(self, search: Search, rows: Rows, tag: Tag | None, listed: ListedProteins | None) -> None:
         self._search, self._rows, self._tag, self._listed = search, rows, tag, listed
         self._hits = search.hits.iloc[rows]
         self._columns: dict[str, tuple[Rows, list[Any]]] = {}

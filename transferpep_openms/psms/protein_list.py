@@ -6,7 +6,7 @@ from collections.abc import Iterable
 _UNIPROT = re.compile(r"(?:sp|tr)\|([^|]+)\|([^|]*)")
 
 
-class ProteinList:
+class ListedProteins:
     """A set of accessions in which `P02769` and `ALBU_BOVIN` each stand for `sp|P02769|ALBU_BOVIN`, and back."""
 
     def __init__(self, accessions: Iterable[str]) -> None:

@@ -1,9 +1,13 @@
 """The table that users see: one row for each spectrum's best hit."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from .notation import proforma
+from .scores import Score
 from .search import DECOY, UNLABELLED, Search, distinct
 
 
@@ -28,3 +32,17 @@ def psm_table(
             "is_decoy": pd.arrays.BooleanArray(is_decoy, unknown) if unknown.any() else is_decoy,
         }
     )
+
+
+def source_columns(search: Search, rows: NDArray[np.integer], score: Score) -> dict[str, Any]:
+    """The table's last columns, with which it reads back as the search that it came from."""
+    hits, fixed = search.hits.iloc[rows], search.fixed_modifications
+    forms = map(proforma, hits["peptide"].tolist(), hits["modifications"].tolist())
+    return {
+        "score_name": score.name,
+        "higher_is_better": score.higher_is_better,
+        "run": hits["run"].to_numpy(),
+        "proforma": np.array(list(forms), object),
+        **{name: hits[name].to_numpy() for name in ("mz", "rt", "mass_shift")},
+        "fixed_labels": "" if fixed is None else ";".join(sorted(fixed)) or "none",
+    }

@@ -1,1 +1,1 @@
-"""One thin module an executable. Each defines `TOOL` and `main`, and imports its work only when it runs."""
+"""The executables. Each defines `TOOL` and `main`, and imports its work only when it runs."""

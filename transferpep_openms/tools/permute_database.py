@@ -11,7 +11,7 @@ from ..outputs import Outputs, writing
 from ..progress import progress
 from ..topp import Parameter, Tool
 from ..topp.files import same_file
-from .protein_common import PERMUTATIONS, SEED, WU_2018
+from .protein_fdr.shared_parameters import PERMUTATIONS, SEED, WU_2018
 
 log = logging.getLogger(__name__)
 
@@ -49,7 +49,7 @@ def _output_paths(values: Mapping[str, Any]) -> list[Path]:
 
 
 def run(values: Mapping[str, Any]) -> None:
-    from ..proteins import database
+    from .protein_fdr import database
 
     paths = _output_paths(values)
     if any(same_file(str(path), values["in"]) for path in paths):

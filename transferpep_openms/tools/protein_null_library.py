@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Any
 from .. import topp
 from ..errors import IllegalParameter, MissingParameter
 from ..outputs import Outputs, writing
+from ..pipeline import parameters as common
 from ..topp import Parameter, Tool
-from . import common, protein_common
-from .protein_common import NULL, PROTEIN_FORMATS, RULES, WU_2018
+from .protein_fdr import shared_parameters
+from .protein_fdr.shared_parameters import NULL, PROTEIN_FORMATS, RULES, WU_2018
 
 if TYPE_CHECKING:
-    from ..proteins.library import Library
+    from .protein_fdr.library import Library
 
 log = logging.getLogger(__name__)
 
@@ -76,7 +77,7 @@ def run(values: Mapping[str, Any]) -> None:
     if values["null"] and len(values["in"]) != 1:
         raise IllegalParameter("-null holds the searches of one sample. Give one -in, and add the others in turn.")
     common.check_outputs(values, TOOL.parameters, {values["out"]: values["library"]})
-    from ..proteins import library_file
+    from .protein_fdr import library_file
 
     with Outputs() as outputs:
         partial = outputs.stage(values["out"])
@@ -95,18 +96,18 @@ def run(values: Mapping[str, Any]) -> None:
 
 def _extended(old: "Library | None", values: Mapping[str, Any]) -> "Library":
     from ..estimation.protein.null_model import bin_counts
-    from ..proteins import library, nulls, reading
+    from .protein_fdr import library, nulls, reading
 
     samples, score, bins = ([*old.samples], old.score, old.bins) if old else ([], None, values["bins"])
     if values["bins"] not in (bins, _PAPERS_BINS):
         raise IllegalParameter(f"-bins cannot change a library's {bins} bins. Leave it out, or start a new library.")
-    names, rules = _sample_names(values, [sample.name for sample in samples]), protein_common.rules(values)
+    names, rules = _sample_names(values, [sample.name for sample in samples]), shared_parameters.rules(values)
     for name, proteins in zip(names, reading.read_lists(values["in"], rules, values["threads"]), strict=True):
         score = score or proteins.score
         proteins.check_score(score, "the library")
         targets = library.target_counts(proteins)
         pool = nulls.pool_decoys(proteins, reading.read_lists(values["null"], rules, values["threads"]))
-        samples.append(library.Sample(name, targets, bin_counts(pool.merit, bins), pool.permutations))
+        samples.append(library.LibrarySample(name, targets, bin_counts(pool.merit, bins), pool.permutations))
         for warning in (*proteins.warnings, *pool.warnings):
             log.warning("%s", warning.message)
     assert score is not None  # there is a library or a sample

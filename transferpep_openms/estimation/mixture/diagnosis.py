@@ -5,7 +5,7 @@ from scipy import special
 
 from .densities import TINY, Gumbel, Normals, ShiftedGamma, masses
 from .em import Mixture, expect
-from .sample import Grid, Sample
+from .sample import BinnedSample, Grid
 
 OK, ONE_COMPONENT, SWAPPED = "ok", "one_component", "swapped"
 LEAST_AUC = 0.75  # classes that overlap more than this cannot be told from one misshapen class
@@ -21,7 +21,7 @@ def are_apart(mixture: Mixture, grid: Grid) -> bool:
     return auc(mixture, grid) >= LEAST_AUC
 
 
-def false_per_decoy(sample: Sample, decoy_ratio: float) -> float:
+def false_per_decoy(sample: BinnedSample, decoy_ratio: float) -> float:
     """False targets for each decoy: 1 / `decoy_ratio`, unless the low scores, where most are false, refute it."""
     low = sample.grid.centres[sample.bin] <= sample.grid.quantiles(sample.histogram(sample.decoys), 0.5)
     targets, decoys = round(sample.targets[low].sum()), round(sample.decoys[low].sum())
@@ -31,7 +31,7 @@ def false_per_decoy(sample: Sample, decoy_ratio: float) -> float:
     return (targets + 0.5) / (decoys + 0.5) if min(too_few, too_many) < SIGNIFICANCE else 1 / decoy_ratio
 
 
-def _targets_outscore_decoys(sample: Sample, decoy_ratio: float) -> bool:
+def _targets_outscore_decoys(sample: BinnedSample, decoy_ratio: float) -> bool:
     """Whether the best 4, 8, 16, ... PSMs hold more targets than chance allows."""
     targets, decoys = (np.cumsum(sample.histogram(counts)[::-1]) for counts in (sample.targets, sample.decoys))
     total = targets + decoys
@@ -41,7 +41,7 @@ def _targets_outscore_decoys(sample: Sample, decoy_ratio: float) -> bool:
     return bool(chances.min(initial=1.0) < SIGNIFICANCE)
 
 
-def _single_likelihood(sample: Sample) -> float:
+def _single_likelihood(sample: BinnedSample) -> float:
     """The log-likelihood of the best single density."""
     grid, counts = sample.grid, sample.histogram(sample.targets)
     found = []
@@ -53,14 +53,14 @@ def _single_likelihood(sample: Sample) -> float:
     return max(found)
 
 
-def _beats_one_density(sample: Sample, mixture: Mixture) -> bool:
+def _beats_one_density(sample: BinnedSample, mixture: Mixture) -> bool:
     """Whether the mixture beats one density, skewed either way, by the Bayesian information criterion."""
     plain = sample.without_factors()
     single = max(_single_likelihood(plain), _single_likelihood(plain.mirrored()))
     return bool(expect(plain, mixture)[1] - single > 1.5 * np.log(plain.targets.sum()))
 
 
-def diagnose(sample: Sample, mixture: Mixture, decoy_ratio: float) -> str:
+def diagnose(sample: BinnedSample, mixture: Mixture, decoy_ratio: float) -> str:
     """`OK`, `ONE_COMPONENT` or `SWAPPED`."""
     apart = auc(mixture, sample.grid)
     if sample.decoys.any():

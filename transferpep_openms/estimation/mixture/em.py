@@ -7,7 +7,7 @@ import numpy as np
 
 from ..results import Floats, Ints
 from .densities import TINY, Density, masses
-from .sample import Grid, Sample
+from .sample import BinnedSample, Grid
 
 MAX_ITERATIONS = 1000
 TOLERANCE = 2e-4  # the change of the log-likelihood that counts as none
@@ -41,7 +41,7 @@ class Mixture:
         return named
 
 
-def expect(sample: Sample, mixture: Mixture) -> tuple[Floats, float]:
+def expect(sample: BinnedSample, mixture: Mixture) -> tuple[Floats, float]:
     """The E-step: the probability that a target in each cell is incorrect, and the log-likelihood."""
     x = sample.grid.centres
     incorrect, correct = (np.maximum(d.pdf(x), TINY)[sample.bin] for d in (mixture.incorrect, mixture.correct))
@@ -66,7 +66,7 @@ def factor_tables(
     return tuple(tables)
 
 
-def maximise(sample: Sample, mixture: Mixture, pep: Floats) -> Mixture:
+def maximise(sample: BinnedSample, mixture: Mixture, pep: Floats) -> Mixture:
     """The M-step. Decoys count as incorrect, whatever their score."""
     false = sample.targets * pep
     incorrect, correct = false + sample.decoys, sample.targets - false
@@ -82,7 +82,7 @@ def maximise(sample: Sample, mixture: Mixture, pep: Floats) -> Mixture:
     return replace(mixture, **changes)
 
 
-def run_em(sample: Sample, mixture: Mixture, max_iterations: int = MAX_ITERATIONS) -> Mixture:
+def run_em(sample: BinnedSample, mixture: Mixture, max_iterations: int = MAX_ITERATIONS) -> Mixture:
     """Alternate the two steps from `mixture` until the likelihood settles, or the iterations run out."""
     if mixture.incorrect_from_decoys:
         decoys = sample.histogram(sample.decoys)

@@ -10,9 +10,9 @@ from ..qvalues import q_from_pep
 from ..results import Bools, EstimationError, Floats, Ints, Notice
 from .charges import pool_charges, pool_name, pool_of
 from .diagnosis import OK, ONE_COMPONENT, SWAPPED, are_apart, diagnose
-from .models import FAMILIES, FITTERS, Settings, borrowing, parametric
+from .models import FAMILIES, FITTERS, ModelSettings, borrowing, parametric
 from .notices import notices
-from .sample import Factor, Sample, count_cells, fit_for_use
+from .sample import BinnedSample, Factor, count_cells, fit_for_use
 from .stratum import BORROWED, NARROW, Stratum
 
 MODELS = tuple(FITTERS)
@@ -77,9 +77,9 @@ def fit_mixture(
     if shortage := _shortage(x, decoy, model):
         raise EstimationError(shortage)
 
-    settings = Settings(model, tuple(FAMILIES) if incorrect == "auto" else (incorrect,), decoy_ratio)
+    settings = ModelSettings(model, tuple(FAMILIES) if incorrect == "auto" else (incorrect,), decoy_ratio)
 
-    def sample_of(pool: tuple[int, ...]) -> Sample | None:
+    def sample_of(pool: tuple[int, ...]) -> BinnedSample | None:
         rows = np.flatnonzero(np.isin(charge, pool) & (~decoy if model == "parametric" else True))
         rows = rows[fit_for_use(x[rows])]
         if _shortage(x[rows], decoy[rows], model, slack=0.5):
@@ -118,7 +118,7 @@ def _shortage(scores: Floats, is_decoy: Bools, model: str, slack: float = 1.0) -
     return ""
 
 
-def _fit_stratum(pool: tuple[int, ...], sample: Sample | None, settings: Settings) -> Stratum:
+def _fit_stratum(pool: tuple[int, ...], sample: BinnedSample | None, settings: ModelSettings) -> Stratum:
     if sample is None:
         raise EstimationError(
             f"Nearly all PSMs of {pool_name(pool)} share one score, which fits no mixture. Choose another score."
@@ -134,7 +134,7 @@ def _fit_stratum(pool: tuple[int, ...], sample: Sample | None, settings: Setting
     return stratum
 
 
-def _lend(strata: list[Stratum], settings: Settings) -> tuple[Stratum, ...]:
+def _lend(strata: list[Stratum], settings: ModelSettings) -> tuple[Stratum, ...]:
     """Refit each charge that shows one class with the correct scores of the nearest charge that shows two."""
     sound = [k for k, stratum in enumerate(strata) if stratum.status == OK]
     for k, stratum in enumerate(strata):

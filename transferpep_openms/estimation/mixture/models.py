@@ -10,7 +10,7 @@ from .densities import TINY, Density, Gumbel, Normals, ShiftedGamma
 from .diagnosis import are_apart, false_per_decoy
 from .em import Mixture, expect, run_em
 from .kernels import Kernel
-from .sample import Grid, Sample
+from .sample import BinnedSample, Grid
 
 FAMILIES: dict[str, Callable[[Grid, Floats], Density]] = {"gamma": ShiftedGamma.start, "gumbel": Gumbel.start}
 START_SHARES = (0.2, 0.6, 0.9, 0.98)  # of incorrect PSMs
@@ -19,7 +19,7 @@ MAX_COMPONENTS = 5
 
 
 @dataclass(frozen=True)
-class Settings:
+class ModelSettings:
     """What a model needs to know besides the data."""
 
     model: str
@@ -27,14 +27,14 @@ class Settings:
     decoy_ratio: float
 
 
-def _split(sample: Sample, pi0: float) -> tuple[Floats, Floats]:
+def _split(sample: BinnedSample, pi0: float) -> tuple[Floats, Floats]:
     """Take the worst `pi0` of the targets, and the decoys, as incorrect. A little of each bin goes the other way."""
     targets = sample.histogram(sample.targets)
     false = targets * np.where(np.cumsum(targets) - targets / 2 <= pi0 * targets.sum(), 1 - 1e-4, 1e-4)
     return false + sample.histogram(sample.decoys) + TINY, targets - false + TINY
 
 
-def parametric(sample: Sample, settings: Settings) -> Mixture:
+def parametric(sample: BinnedSample, settings: ModelSettings) -> Mixture:
     """A Gamma or Gumbel and a Normal: the likeliest fit from several starts, with distinct classes if any has."""
     plain, grid = sample.without_factors(), sample.grid
     finished = []
@@ -53,7 +53,7 @@ def parametric(sample: Sample, settings: Settings) -> Mixture:
     )
 
 
-def _anchored(sample: Sample, settings: Settings) -> tuple[float, float, Floats]:
+def _anchored(sample: BinnedSample, settings: ModelSettings) -> tuple[float, float, Floats]:
     """π0 as the decoys give it, the false targets for each decoy, and the targets in excess of them."""
     ratio = false_per_decoy(sample, settings.decoy_ratio)
     total = sample.targets.sum()
@@ -61,7 +61,7 @@ def _anchored(sample: Sample, settings: Settings) -> tuple[float, float, Floats]
     return pi0, ratio, _split(sample, min(pi0, 1 - 5 / total))[1]
 
 
-def semiparametric(sample: Sample, settings: Settings) -> Mixture:
+def semiparametric(sample: BinnedSample, settings: ModelSettings) -> Mixture:
     """Kernel densities: of the decoys for the incorrect scores, and of the targets, weighted by EM, for the correct."""
     plain, grid = sample.without_factors(), sample.grid
     pi0, ratio, excess = _anchored(plain, settings)
@@ -72,7 +72,7 @@ def semiparametric(sample: Sample, settings: Settings) -> Mixture:
     return run_em(sample, replace(start, correct=Kernel.start(grid, plain.histogram(plain.targets * (1 - pep)) + TINY)))
 
 
-def components(sample: Sample, settings: Settings) -> Mixture:
+def components(sample: BinnedSample, settings: ModelSettings) -> Mixture:
     """A mixture of Normals for each class. Components are added while the Bayesian information criterion improves."""
     plain, grid = sample.without_factors(), sample.grid
     if plain.decoys.any():
@@ -114,7 +114,7 @@ def _normals(grid: Grid, weights: Floats, count: int) -> Normals:
     return density
 
 
-def borrowing(sample: Sample, settings: Settings, correct: Density) -> Mixture:
+def borrowing(sample: BinnedSample, settings: ModelSettings, correct: Density) -> Mixture:
     """Fit the incorrect scores and π0 alone, for PSMs too few of which are correct to show their own distribution."""
     grid, everything = sample.grid, sample.histogram(sample.targets + sample.decoys)
     starts = (Mixture(0.99, FAMILIES[name](grid, everything), correct, hold_correct=True) for name in settings.families)
@@ -124,7 +124,7 @@ def borrowing(sample: Sample, settings: Settings, correct: Density) -> Mixture:
     return max((run_em(sample, start) for start in starts), key=lambda fit: fit.log_likelihood)
 
 
-FITTERS: dict[str, Callable[[Sample, Settings], Mixture]] = {
+FITTERS: dict[str, Callable[[BinnedSample, ModelSettings], Mixture]] = {
     "parametric": parametric,
     "semisupervised": parametric,  # the same, on a sample that keeps its decoys
     "semiparametric": semiparametric,

@@ -51,7 +51,7 @@ class Grid:
 
 
 @dataclass(frozen=True)
-class Sample:
+class BinnedSample:
     """Counts of targets and decoys in each cell. A cell is a score bin with one level of each factor."""
 
     grid: Grid
@@ -65,16 +65,16 @@ class Sample:
         """Sum a weight of each cell by score bin."""
         return np.bincount(self.bin, weights, BINS).astype(np.float64, copy=False)
 
-    def without_factors(self) -> "Sample":
+    def without_factors(self) -> "BinnedSample":
         targets, decoys = self.histogram(self.targets), self.histogram(self.decoys)
         used = np.flatnonzero(targets + decoys)
-        return Sample(self.grid, used, (), (), targets[used], decoys[used])
+        return BinnedSample(self.grid, used, (), (), targets[used], decoys[used])
 
-    def mirrored(self) -> "Sample":
+    def mirrored(self) -> "BinnedSample":
         """The same PSMs with the score's direction reversed."""
         return replace(self, grid=Grid(-self.grid.edges[::-1], self.grid.resolution), bin=BINS - 1 - self.bin)
 
-    def resample(self, rng: np.random.Generator) -> "Sample":
+    def resample(self, rng: np.random.Generator) -> "BinnedSample":
         """Draw as many PSMs again, with replacement."""
         counts = np.concatenate([self.targets, self.decoys])
         targets, decoys = np.split(rng.multinomial(round(counts.sum()), counts / counts.sum()).astype(np.float64), 2)
@@ -95,7 +95,7 @@ def fit_for_use(scores: Floats) -> Bools:
     return (scores >= max(ordered[0], low - (quartile - low))) & (scores <= high + (high - low) / 2)
 
 
-def count_cells(scores: Floats, is_decoy: Bools, factors: Sequence[Factor]) -> Sample:
+def count_cells(scores: Floats, is_decoy: Bools, factors: Sequence[Factor]) -> BinnedSample:
     """Count PSMs into cells. The scores must hold two different values or more."""
     distinct = np.unique(scores)
     edges = np.linspace(distinct[0], distinct[-1], BINS + 1)
@@ -106,4 +106,4 @@ def count_cells(scores: Floats, is_decoy: Bools, factors: Sequence[Factor]) -> S
     cells, cell = np.unique(np.ravel_multi_index((bins, *(f.level for f in factors)), shape), return_inverse=True)
     cell_bin, *levels = np.unravel_index(cells, shape)
     targets, decoys = (np.bincount(cell, kind).astype(np.float64) for kind in (~is_decoy, is_decoy))
-    return Sample(grid, cell_bin, tuple(levels), sizes, targets, decoys)
+    return BinnedSample(grid, cell_bin, tuple(levels), sizes, targets, decoys)

@@ -11,7 +11,7 @@ from ..results import Floats
 from .densities import TINY, masses
 from .diagnosis import OK
 from .em import Mixture
-from .sample import Factor, Sample
+from .sample import BinnedSample, Factor
 
 BORROWED = "borrowed"  # the distribution of correct scores is another fit's
 LEAST_PEP = 1e-15
@@ -22,7 +22,7 @@ NARROW = 0.75  # a `spread_ratio` that suggests swapped classes
 @dataclass(frozen=True)
 class Stratum:
     charges: tuple[int, ...]
-    sample: Sample
+    sample: BinnedSample
     mixture: Mixture
     status: str  # OK, BORROWED, or the fault that `diagnose` found
 

@@ -1,0 +1,176 @@
+"""What TransferPEP writes into idXML."""
+
+import random
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from examples.simulate import write_idxml
+from tests.tools.transfer_pep.written import hits_of, parse, validate
+from transferpep_openms import read_psms
+from transferpep_openms.formats import idxml
+from transferpep_openms.formats.idxml import splice as idxml_splice
+from transferpep_openms.formats.idxml import text as idxml_text
+from transferpep_openms.psms.search import ReadOptions
+
+PEP = "Posterior Error Probability"
+
+
+def test_best_hits_get_the_table_s_values_and_lower_hits_one(run, search, hits, tmp_path):
+    table = run("-in", search, "-out", tmp_path / "out.idXML").table
+    validate(tmp_path / "out.idXML")
+    written = hits_of(tmp_path / "out.idXML")
+    assert written["sequence"].tolist() == hits["peptide"].tolist()
+    np.testing.assert_allclose(written["expect_score"], hits["expect"], rtol=1e-12)
+    assert set(written["score_type"]) == {"q-value"}
+    assert set(written["higher_score_better"]) == {"false"}
+    best, lower = written.iloc[::2], written.iloc[1::2]
+    names = {"score": "q_value", "q-value": "q_value", PEP: "pep", "transferpep:global_q-value": "global_q_value"}
+    names |= {"transferpep:peptide_PEP": "peptide_pep", "transferpep:peptide_q-value": "peptide_q_value"}
+    for name, column in names.items():
+        np.testing.assert_allclose(best[name], table[column], rtol=1e-12)
+        assert (lower[name] == 1).all()
+    assert ((written["transferpep:groups"] == "Phospho") == hits["peptide"].str.contains("Phospho")).all()
+
+
+@pytest.mark.parametrize(
+    ("flags", "score_type", "column"),
+    [
+        (["-main_score", "pep"], PEP, "pep"),
+        (["-main_score", "keep"], "expect", "score"),
+        (["-level", "peptide"], "transferpep:peptide_q-value", "peptide_q_value"),
+    ],
+)
+def test_the_main_score(run, search, tmp_path, flags, score_type, column):
+    table = run("-in", search, "-out", tmp_path / "out.idXML", *flags).table
+    best = hits_of(tmp_path / "out.idXML").iloc[::2]
+    assert set(best["score_type"]) == {score_type}
+    np.testing.assert_allclose(best["score"], table[column], rtol=1e-12)
+
+
+@pytest.mark.parametrize("score", ["expect", "home made", PEP, "q-value"])
+@pytest.mark.parametrize("main_score", ["q-value", "pep", "keep"])
+def test_a_second_run_in_place_changes_nothing(run, hits, tmp_path, score, main_score):
+    bounded = hits.iloc[:1200].assign(expect=-np.expm1(-hits["expect"]).round(9)).rename(columns={"expect": score})
+    path = write_idxml(bounded, tmp_path / "run.idXML.gz", score=score)
+    flags = ["-in", path, "-out", path, "-main_score", main_score]
+    first, before = run(*flags).table, hits_of(path)
+    second, after = run(*flags).table, hits_of(path)
+    pd.testing.assert_frame_equal(first.drop(columns="score_name"), second.drop(columns="score_name"))
+    pd.testing.assert_frame_equal(before, after, check_like=True)
+
+
+def test_values_in_the_way_are_kept(run, hits, tmp_path):
+    held = hits.assign(**{"q-value": 0.25, PEP: 0.5, "expect_score": 7.0, "a<b & c": "x"})
+    run("-in", write_idxml(held, tmp_path / "in.idXML"), "-out", tmp_path / "out.idXML")
+    written = hits_of(tmp_path / "out.idXML")
+    for name, value in {"former:q-value": 0.25, f"former:{PEP}": 0.5, "expect_score": 7.0, "a<b & c": "x"}.items():
+        assert (written[name] == value).all()
+    np.testing.assert_allclose(written["expect_score_2"], hits["expect"], rtol=1e-12)
+
+
+def test_results_of_an_earlier_run_do_not_linger(run, search, tmp_path):
+    out = shutil.copy(search, tmp_path / "run.idXML")
+    run("-in", out, "-out", out, "-groups", '<i>&"=mod:Phospho', "z=charge:3")
+    assert hits_of(out)['transferpep:<i>&":PEP'].notna().sum() > 50
+    run("-in", out, "-out", out, "-method", "global_fdr")
+    assert not [name for name in hits_of(out) if "PEP" in name or name == PEP]
+
+
+@pytest.mark.parametrize("other_way", [(idxml, "store", None), (idxml_splice, "can_write", lambda *_: False)])
+def test_a_detected_tag_becomes_labels_on_hits_and_proteins(run, hits, tmp_path, monkeypatch, other_way):
+    monkeypatch.setattr(*other_way)  # so that once the text is written, and once the objects
+    run("-in", write_idxml(hits.drop(columns="is_decoy"), tmp_path / "in.idXML"), "-out", tmp_path / "out.idXML")
+    validate(tmp_path / "out.idXML")
+    assert ((hits_of(tmp_path / "out.idXML")["target_decoy"] == "decoy") == hits["is_decoy"]).all()
+    for protein in parse(tmp_path / "out.idXML").iter("ProteinHit"):
+        label = protein.find("UserParam[@name='target_decoy']").get("value")
+        assert (label == "decoy") == protein.get("accession").startswith("DECOY_")
+
+
+def both_ways(path):
+    return idxml_text.read(str(path), ReadOptions()), idxml.read_objects(str(path), ReadOptions())
+
+
+def assert_same_search(text, objects):
+    pd.testing.assert_frame_equal(text.hits, objects.hits)
+    pd.testing.assert_frame_equal(text.values[objects.values.columns], objects.values)
+    assert set(text.values) - set(objects.values) <= {"fragment_annotation"}
+    for name in ("main_score", "higher_is_better", "engine", "fixed_modifications", "proteins", "score_types"):
+        assert getattr(text, name) == getattr(objects, name)
+
+
+def test_the_text_reader_agrees_with_pyopenms_on_public_files(shared):
+    paths = sorted(shared("data").glob("*/*.idXML*"))
+    assert len(paths) >= 15
+    for path in paths:
+        assert_same_search(*both_ways(path))
+
+
+def test_the_text_reader_agrees_with_pyopenms_or_declines_whatever_the_damage(hits, tmp_path):
+    odd = hits.iloc[:6].assign(proteins="A&<B>;C", **{"a&b": "x&y"})
+    sound, rng, outcomes = write_idxml(odd, tmp_path / "in.idXML").read_text(), random.Random(0), set()
+    lines = sound.splitlines(keepends=True)
+    for _ in range(300):
+        changed = lines.copy()
+        at = rng.randrange(1, len(lines))
+        changed[at] = rng.choice(
+            ["", lines[at] * 2, f"<!--{lines[at]}-->", lines[at].replace('"', "'"), lines[at][:-9]]
+        )
+        (tmp_path / "in.idXML").write_text("".join(changed))
+        try:
+            text = idxml_text.read(str(tmp_path / "in.idXML"), ReadOptions())
+        except idxml_text.Unusual:
+            outcomes.add("declined")
+        else:
+            outcomes.add("read")
+            assert_same_search(text, idxml.read_objects(str(tmp_path / "in.idXML"), ReadOptions()))
+    assert outcomes == {"read", "declined"}
+
+
+@pytest.mark.parametrize("main_score", ["q-value", "keep"])
+def test_the_text_writer_agrees_with_pyopenms(run, hits, tmp_path, monkeypatch, main_score):
+    unsorted = write_idxml(hits.iloc[::-1], tmp_path / "in.idXML")
+    flags = ["-in", unsorted, "-main_score", main_score, "-groups", "each:mod", "a<b=charge:3"]
+    run(*flags, "-out", tmp_path / "text.idXML")
+    monkeypatch.setattr(idxml_splice, "can_write", lambda *_: False)
+    run(*flags, "-out", tmp_path / "objects.idXML")
+    assert (tmp_path / "text.idXML").read_bytes() != (tmp_path / "objects.idXML").read_bytes()
+    searches = [idxml.read_objects(str(tmp_path / name), ReadOptions()) for name in ("text.idXML", "objects.idXML")]
+    assert searches[0].main_score == searches[1].main_score
+    order = ["spectrum_reference", "sequence"] if main_score == "keep" else ["spectrum_reference", "rank"]
+    written = [hits_of(each.path).sort_values(order, ignore_index=True).drop(columns="rank") for each in searches]
+    pd.testing.assert_frame_equal(written[0], written[1][written[0].columns])
+
+
+@pytest.mark.parametrize(
+    ("second", "spectra"),
+    [
+        ({"charge": 3, "is_decoy": True}, 2),  # the scan, searched at another charge
+        ({"is_decoy": False}, 2),  # a second precursor
+        ({"is_decoy": True}, 1),  # the decoy search's answer
+        ({"is_decoy": True, "spectrum": "scan=2"}, 2),  # another run, merged without a trace: its time differs
+    ],
+)
+def test_two_identifications_with_one_spectrum_reference(hits, tmp_path, second, spectra):
+    first = {**hits.iloc[0], "spectrum": "scan=1", "charge": 2, "is_decoy": False}
+    pair = pd.DataFrame([first, {**first, "spectrum": "again=1", "proteins": "other", **second}])
+    path = write_idxml(pair, tmp_path / "in.idXML")
+    path.write_text(path.read_text().replace("again=1", "scan=1").replace("scan=2", "scan=1"))
+    assert len(read_psms(path)) == spectra
+
+
+def test_another_program_s_pep_survives_a_method_without_one(run, hits, tmp_path):
+    path = write_idxml(hits.assign(**{PEP: 0.125}), tmp_path / "run.idXML")
+    for method in ("global_fdr", "auto"):
+        run("-in", path, "-out", path, "-method", method)
+    assert (hits_of(path)[f"former:{PEP}"] == 0.125).all()
+
+
+def test_runs_that_disagree_on_the_direction_are_refused(fails, search, tmp_path):
+    mixed = tmp_path / "mixed.idXML"
+    head, _, tail = search.read_text().rpartition('higher_score_better="false"')
+    mixed.write_text(f'{head}higher_score_better="true"{tail}')
+    assert "expect (higher is better)" in fails(11, "-in", mixed)

@@ -1,0 +1,1 @@
+"""pepXML, the format of the Trans-Proteomic Pipeline."""

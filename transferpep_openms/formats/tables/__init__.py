@@ -1,0 +1,1 @@
+"""Tables of PSMs: the search engines' own, Percolator's, and those of these tools."""

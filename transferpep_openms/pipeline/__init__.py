@@ -1,0 +1,1 @@
+"""What every tool does first and last: load the searches by one set of rules, and write the outputs."""

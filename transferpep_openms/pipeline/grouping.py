@@ -1,0 +1,52 @@
+"""The groups that the user has asked for."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+from ..errors import IllegalParameter, InputEmpty
+from ..formats import fasta
+from ..formats.source import open_text
+from ..psms.protein_list import ListedProteins
+from ..psms.selectors import Spec, parse_specs
+
+DEFAULT_GROUPS = ("each:mod",)
+
+
+@dataclass(frozen=True)
+class Grouping:
+    groups: tuple[str, ...] = DEFAULT_GROUPS
+    proteins: tuple[str, ...] | None = None  # the accessions of the selector `listed`
+
+    def __post_init__(self) -> None:
+        if self.proteins is None and any(each.kind == "listed" for spec in self.specs for each in spec.selectors):
+            raise IllegalParameter("The selector 'listed' needs a list of proteins. Give it with -group_proteins.")
+
+    @cached_property
+    def specs(self) -> tuple[Spec, ...]:
+        return parse_specs(self.groups)
+
+    @cached_property
+    def listed(self) -> ListedProteins:
+        return ListedProteins(self.proteins or ())
+
+    @cached_property
+    def meta_keys(self) -> frozenset[str]:
+        return frozenset(each.key for spec in self.specs for each in (*spec.selectors, spec.each) if each and each.key)
+
+    @property
+    def uses_shifts(self) -> bool:
+        return any(spec.each and spec.each.text == "shift" for spec in self.specs)
+
+
+def read_accessions(path: str) -> tuple[str, ...]:
+    """The proteins of a FASTA file, or of a list of accessions between white space, commas or semicolons."""
+    with open_text(path) as stream:
+        lines = [text for line in stream if (text := line.strip()) and text[0] not in "#;"]
+    if lines and lines[0].startswith(">"):
+        accessions = [entry.accession for entry in fasta.read(path)]
+    else:
+        accessions = [word for line in lines for word in re.findall(r'[^\s,;"]+', line)]
+    if not accessions:
+        raise InputEmpty(f"'{path}' names no protein. Give a FASTA file, or one accession on each line.")
+    return tuple(sorted(set(accessions)))

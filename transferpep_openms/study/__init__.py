@@ -1,1 +1,0 @@
-"""One or many searches, estimated together: read, pool, fit a model, apply it to each."""

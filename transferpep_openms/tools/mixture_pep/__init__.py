@@ -1,0 +1,50 @@
+"""MixturePEP: rescoring and PEPs from PeptideProphet's family of models, with or without decoys."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
+from typing import Any
+
+from ... import topp
+from ...errors import IllegalParameter
+from ...pipeline import parameters as common
+from ...topp import Tool
+from .options import MixtureOptions
+from .parameters import PARAMETERS
+
+
+def run(values: Mapping[str, Any]) -> None:
+    common.check_files(values, PARAMETERS)
+    if values["coefficients"] and values["score"]:
+        raise IllegalParameter("-score and -coefficients both say what ranks the hits. Give one of them.")
+    if "none" in values["factors"] and len(set(values["factors"])) > 1:
+        raise IllegalParameter("-factors holds none and also a factor. Give one or the other.")
+    if values["bootstrap"] == 1:
+        raise IllegalParameter("-bootstrap 1 gives no variance. Choose 0 for none, or 100 and more.")
+    from ...pipeline.inputs import Reading
+    from . import job
+
+    frozen: dict[str, Any] = {name: tuple(each) if isinstance(each, list) else each for name, each in values.items()}
+    options = MixtureOptions(**{field.name: frozen[field.name] for field in fields(MixtureOptions)})
+    columns = common.parse_columns(values["columns"])
+    reading = Reading(values["score"] or None, values["score_direction"], values["decoy_string"] or None, columns)
+    outputs = {name: value for name, value in values.items() if name.startswith("out")}
+    job.run(job.MixtureFiles(values["in"], **outputs), reading, options, values["main_score"])
+
+
+TOOL = Tool(
+    name="MixturePEP",
+    description="Rescores identifications and estimates their error probabilities, with or without decoys.",
+    manual=(
+        "MixturePEP fits PeptideProphet's mixture models of correct and incorrect matches, one for each charge, and "
+        "gives each PSM a posterior error probability (PEP), a p-value and a q-value. With decoys it also learns a "
+        "better score from the search engine's other values. Give it the unfiltered search. To judge a small group, "
+        "such as a rare modification, give its output to TransferPEP, which takes up the new score."
+    ),
+    parameters=PARAMETERS,
+    run=run,
+    citations=("10.1186/1471-2105-13-S16-S1",),
+)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    return topp.main(TOOL, argv)

@@ -1,0 +1,99 @@
+"""ProteinFDR's summary: the counts, the warnings, and all that its report plots."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ... import __version__
+from ...estimation.protein.null_model import bin_shares
+from ...estimation.results import Floats
+from ...psms.competition import oriented
+from .analysis import Analysis
+from .methods import accepted
+
+FORMAT_VERSION = 1
+
+_SCORE_BINS, _P_VALUE_BINS, _CURVE_POINTS, _BEST = 40, 20, 300, 200
+
+_WU = "(Wu, Wan and Xu, BMC Genomics 2018)"
+_METHODS = {
+    "picked": "by picked target-decoy competition of protein groups (Savitski et al., Mol Cell Proteomics 2015), as "
+    "{ratio}",
+    "mayu": "by MAYU's hypergeometric model (Reiter et al., Mol Cell Proteomics 2009)",
+    "permutation": f"by the Benjamini-Hochberg procedure on permutation p-values {_WU}, from {{null}}",
+    "inferred": f"by the Benjamini-Hochberg procedure {_WU}, on p-values from {{null}}",
+}
+
+
+def summarise(analysis: Analysis, parameters: Mapping[str, Any], input_name: str) -> dict[str, Any]:
+    proteins, level = analysis.proteins, analysis.level
+    is_target = ~proteins.is_decoy
+    passed = proteins.merit[is_target & (analysis.q_values <= level)]
+    table = analysis.table()
+    p_counts, p_edges = np.histogram(analysis.p_values[is_target], _P_VALUE_BINS, (0, 1))
+    return {
+        "format_version": FORMAT_VERSION,
+        "tool": "ProteinFDR",
+        "version": __version__,
+        "parameters": dict(parameters),
+        "input": input_name,
+        "method": analysis.method,
+        "fdr": level,
+        "score": {"name": proteins.score.name, "higher_is_better": proteins.score.higher_is_better},
+        "scoring": proteins.scoring,
+        "targets": int(is_target.sum()),
+        "decoys": int(proteins.is_decoy.sum()),
+        "accepted": len(passed),
+        "threshold": float(oriented(passed.min(), proteins.score.higher_is_better)) if len(passed) else None,
+        "null": _null(analysis),
+        "p_values": {"edges": p_edges.tolist(), "counts": p_counts.tolist()},
+        "curves": {
+            method: {**_curve(q_values[is_target], level), "accepted": accepted(proteins, q_values, level)}
+            for method, q_values in analysis.q_by_method.items()
+        },
+        "best": table[~table["is_decoy"]].head(_BEST)[["proteins", "score", "p_value", "q_value"]].to_dict("records"),
+        "methods_text": _methods_text(analysis, len(passed)),
+        "warnings": [notice._asdict() for notice in analysis.warnings],
+    }
+
+
+def _null(analysis: Analysis) -> dict[str, Any]:
+    """The null and the targets in the same bins. The null's end bins take all that lies beyond them."""
+    proteins, null = analysis.proteins, analysis.null
+    low, high = float(proteins.merit.min()), float(proteins.merit.max())
+    if low >= 0 and high <= 1:
+        low, high = 0.0, 1.0
+    counts, edges = np.histogram(proteins.merit[~proteins.is_decoy], _SCORE_BINS, (low, high))
+    shares = bin_shares(np.append(1.0, null.p_values(edges[1:-1])))
+    if not proteins.score.higher_is_better:
+        counts, edges, shares = counts[::-1], -edges[::-1], shares[::-1]
+    return {
+        "source": null.source,
+        "description": null.description,
+        "decoys": None if null.source == "regression" else null.decoys,
+        "edges": edges.tolist(),
+        "null_share": shares.tolist(),
+        "target_counts": counts.tolist(),
+    }
+
+
+def _curve(q_values: Floats, level: float) -> dict[str, list[float]]:
+    """The targets accepted at each FDR. Where there are too many steps, those near zero are kept the densest."""
+    fdr, counts = np.unique(q_values, return_counts=True)
+    steps = np.arange(len(fdr))
+    if len(fdr) > _CURVE_POINTS:
+        wanted = np.append(np.linspace(0, 1, _CURVE_POINTS - 2) ** 3, level)
+        steps = np.unique(np.append(0, np.maximum(np.searchsorted(fdr, wanted, side="right") - 1, 0)))
+    return {"fdr": fdr[steps].tolist(), "proteins": np.cumsum(counts)[steps].tolist()}
+
+
+def _methods_text(analysis: Analysis, count: int) -> str:
+    how = _METHODS[analysis.method].format(
+        ratio="(D + 1) / T" if analysis.plus_one else "D / T", null=analysis.null.description
+    )
+    return (
+        f"{analysis.proteins.scoring} Protein-level false discovery rates were estimated with ProteinFDR "
+        f"(transferpep-openms {__version__}) {how}. {count:,} protein groups had a q-value of at most "
+        f"{analysis.level:g}."
+    )

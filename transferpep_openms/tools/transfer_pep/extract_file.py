@@ -1,0 +1,120 @@
+"""Extracts as a Parquet file, so that the fit of a large study need not read its searches."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...estimation import Notice
+from ...pipeline.grouping import Grouping
+from ...pipeline.inputs import Origin
+from ...pipeline.pairing import Winners
+from ...psms.membership import Membership
+from ...psms.scores import Score
+from . import stored
+from .extract import Extract
+from .settings import Settings
+
+FORMAT_VERSION = 1
+_KEY = b"transferpep_extract"
+
+
+class Stored(NamedTuple):
+    extracts: list[Extract]
+    grouping: Grouping
+    decoy_string: str | None
+
+
+def is_extract(path: str) -> bool:
+    if not os.path.isfile(path):
+        return False
+    with open(path, "rb") as stream:
+        if stream.read(4) != b"PAR1":
+            return False
+        import pyarrow as pa
+        import pyarrow.parquet as pq
+
+        try:
+            return _KEY in (pq.read_schema(stream).metadata or {})
+        except (pa.ArrowException, OSError, ValueError):
+            return False  # the table reader says what is wrong with it
+
+
+def write(extracts: Sequence[Extract], settings: Settings, path: Path) -> None:
+    """One row group for each input. What is not a column stands in the file's metadata."""
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    content = {
+        **stored.grouping_as_json(settings.grouping),
+        "decoy_string": settings.reading.decoy_string,
+        "inputs": [_described(each) for each in extracts],
+    }
+    metadata = {_KEY: stored.seal("extract", FORMAT_VERSION, content)}
+    schema = pa.table(_columns(extracts[0]), metadata=metadata).schema
+    options = {"compression": "zstd", "write_page_checksum": True}
+    with path.open("wb") as stream, pq.ParquetWriter(stream, schema, **options) as writer:
+        for each in extracts:
+            writer.write_table(pa.table(_columns(each), schema=schema), row_group_size=len(each.rows))
+
+
+def read(path: str) -> Stored:
+    import pyarrow.parquet as pq
+
+    with stored.checked("extract", path), open(path, "rb") as stream:
+        file = pq.ParquetFile(stream, page_checksum_verification=True)
+        document = stored.unseal("extract", FORMAT_VERSION, file.schema_arrow.metadata[_KEY], path)
+        extracts = []
+        for index, described in enumerate(document["inputs"]):
+            table = file.read_row_group(index, use_threads=False)
+            extracts.append(_extract(described, {name: np.array(table[name]) for name in table.column_names}))
+        return Stored(extracts, stored.grouping_from_json(document), document["decoy_string"])
+
+
+def _columns(each: Extract) -> dict[str, np.ndarray]:
+    winners = each.winners
+    columns: dict[str, np.ndarray] = {
+        "hit": each.rows,
+        "run": winners.runs,
+        "spectrum_hash": winners.spectra,
+        "peptide_hash": winners.peptides,
+        "score": winners.scores,
+        "label": winners.label,
+        "pattern": each.membership.codes,
+    }
+    return columns | ({"mass_shift": each.mass_shifts} if len(each.mass_shifts) else {})
+
+
+def _described(each: Extract) -> dict[str, Any]:
+    origin = each.origin
+    return {
+        "file": origin.path,
+        "engine": origin.engine,
+        "score": stored.score_as_json(origin.score),
+        "decoys_by": origin.decoy_source,
+        "hits": origin.hits,
+        "runs": each.winners.run_names,
+        "patterns": each.membership.patterns,
+        "selectors": each.sources,
+        "holdings": each.holdings,
+        "warnings": each.notices,
+    }
+
+
+def _extract(described: dict[str, Any], columns: dict[str, np.ndarray]) -> Extract:
+    path = described["file"]
+    winners = (columns[name] for name in ("run", "spectrum_hash", "peptide_hash", "score", "label"))
+    return Extract(
+        origin=Origin(
+            path, described["engine"], Score(**described["score"]), described["decoys_by"], described["hits"]
+        ),
+        rows=columns["hit"],
+        winners=Winners(path, tuple(described["runs"]), *winners),
+        membership=Membership(columns["pattern"], tuple(map(tuple, described["patterns"]))),
+        mass_shifts=columns.get("mass_shift", np.empty(0, np.float32)),
+        sources=described["selectors"],
+        holdings=described["holdings"],
+        notices=tuple(Notice(*each) for each in described["warnings"]),
+    )

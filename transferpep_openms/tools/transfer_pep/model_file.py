@@ -1,0 +1,106 @@
+"""The model as a JSON file. docs/performance.md describes the format."""
+
+import base64
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...estimation import Notice
+from ...formats.source import open_text
+from ...outputs import plain
+from ...psms.competition import oriented
+from ...psms.membership import Membership
+from ...psms.scores import Score
+from . import stored
+from .model import COLUMNS, Curve, GroupCurve, LevelModel, Model
+from .pool import Matches
+from .settings import Fitting
+
+FORMAT_VERSION = 1
+
+
+def write(model: Model, path: Path) -> None:
+    higher = model.score.higher_is_better
+
+    def curve(each: Curve) -> dict[str, Any]:
+        return {"score": oriented(each.merit, higher).tolist(), **{k: v.tolist() for k, v in each.columns.items()}}
+
+    def level(each: LevelModel) -> dict[str, Any]:
+        groups = {
+            name: {"curve": curve(group.curve), "fit": plain(group.details), "warnings": group.warnings}
+            for name, group in each.groups.items()
+        }
+        return {"columns": each.columns, "warnings": each.warnings, "groups": groups}
+
+    peptides = model.peptides
+    content = {
+        "score": stored.score_as_json(model.score),
+        "engine": model.engine,
+        "decoy_string": model.decoy_string,
+        **stored.grouping_as_json(model.grouping),
+        "fitting": vars(model.fitting),
+        "shift_peaks": model.peaks,
+        "separate_decoy_files": model.is_paired,
+        "global": curve(model.overall),
+        "psm": level(model.psm),
+        "peptide": level(model.peptide),
+        "best_psms": {
+            "patterns": peptides.membership.patterns,
+            "hash": _packed(peptides.peptides, "<u8"),
+            "score": _packed(oriented(peptides.merit, higher), "<f8"),
+            "pattern": _packed(peptides.membership.codes, "<i4"),
+        },
+    }
+    path.write_text(stored.seal("model", FORMAT_VERSION, content) + "\n", encoding="utf-8")
+
+
+def read(path: str) -> Model:
+    with open_text(path) as stream, stored.checked("model", path):
+        return _model(stored.unseal("model", FORMAT_VERSION, stream.read(), path))
+
+
+def _model(document: Mapping[str, Any]) -> Model:
+    score = Score(**document["score"])
+
+    def curve(each: Mapping[str, Any]) -> Curve:
+        merit = oriented(np.array(each["score"], np.float64), score.higher_is_better)
+        return Curve(merit, {name: np.array(each[name], np.float64) for name in COLUMNS if name in each})
+
+    def level(each: Mapping[str, Any]) -> LevelModel:
+        groups = {
+            name: GroupCurve(curve(group["curve"]), group["fit"], _notices(group))
+            for name, group in each["groups"].items()
+        }
+        return LevelModel(groups, tuple(each["columns"]), _notices(each))
+
+    best = document["best_psms"]
+    keys = _unpacked(best["hash"], "<u8")
+    merit = oriented(_unpacked(best["score"], "<f8"), score.higher_is_better)
+    membership = Membership(_unpacked(best["pattern"], "<i4"), tuple(map(tuple, best["patterns"])))
+    return Model(
+        score=score,
+        engine=document["engine"],
+        decoy_string=document["decoy_string"],
+        grouping=stored.grouping_from_json(document),
+        fitting=Fitting(**document["fitting"]),
+        peaks=tuple(document["shift_peaks"]),
+        is_paired=document["separate_decoy_files"],
+        overall=curve(document["global"]),
+        psm=level(document["psm"]),
+        peptide=level(document["peptide"]),
+        peptides=Matches(merit, (keys & np.uint64(1)).astype(bool), keys, membership),
+    )
+
+
+def _notices(holder: Mapping[str, Any]) -> tuple[Notice, ...]:
+    return tuple(Notice(*each) for each in holder["warnings"])
+
+
+def _packed(values: np.ndarray, layout: str) -> str:
+    return base64.b64encode(values.astype(layout).tobytes()).decode()
+
+
+def _unpacked(text: str, layout: str) -> np.ndarray:
+    return np.frombuffer(base64.b64decode(text, validate=True), layout)
