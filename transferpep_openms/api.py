@@ -41,7 +41,7 @@ def read_psms(
     """
     reading = Reading(score, score_direction, decoy_string, dict(columns or {}))
     loaded = inputs.decide(inputs.read(os.fspath(path), reading), reading)
-    log_warnings([notice._asdict() for notice in input_notices(loaded)])
+    log_warnings([notice.as_json() for notice in input_notices(loaded)])
     rows = loaded.rows
     if loaded.search.hits["run"].nunique() > 1:
         rows = rows[compete([Winners.of(loaded)], loaded.score.higher_is_better).kept[0]]

@@ -45,6 +45,10 @@ class InputEmpty(ToolError, ValueError):
     exit_code = ExitCode.INPUT_EMPTY
 
 
+class NoPsms(InputEmpty):
+    """A sound search result without one PSM, as from a blank run. A study of several files goes on without it."""
+
+
 class OutputUnwritable(ToolError, OSError):
     exit_code = ExitCode.OUTPUT_UNWRITABLE
 

@@ -60,7 +60,7 @@ def test_an_unusual_tag_is_learnt_from_the_labels():
 def test_a_tag_that_the_labels_confirm_finds_the_decoys_that_they_miss():
     search = search_of(proteins=["A", "rev_A", "B", "rev_B"], label=[TARGET, DECOY, TARGET, TARGET])
     assert decide(search).label.tolist() == [TARGET, DECOY, TARGET, DECOY]
-    assert "count as decoys" in decide(search).remarks[0]
+    assert "count as decoys" in decide(search).warnings[0].message
 
 
 def test_in_a_table_a_split_accession_does_not_make_a_decoy_a_target():

@@ -64,7 +64,7 @@ def test_the_decoys_show_the_direction_of_an_unknown_score():
 def test_among_unknown_columns_the_best_is_taken_but_not_a_copy_of_the_label():
     found = choose(search_of({"f1": FAIR, "f2": -GOOD, "f3": LABEL + 0.001 * NOISE}), LABEL)
     assert found[:2] == ("f2", False)
-    assert "-score" in found.remark
+    assert "-score" in found.warnings[0].remedy
 
 
 def test_errors_name_what_the_file_holds():

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..notices import Notice
 from .method import GroupFit, Options, Sample, count_above
 from .qvalues import q_from_counts, sum_above, tie_starts
-from .results import Floats, Notice
+from .results import Floats
 from .scale import fences
 
 

@@ -7,8 +7,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from ..notices import Notice
 from .qvalues import mean_above, tie_starts
-from .results import Bools, Floats, Notice
+from .results import Bools, Floats
 from .scale import Scale
 
 # No PEP is smaller, so that its logarithm and its single-precision copy are finite and not 0.

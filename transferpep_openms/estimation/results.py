@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from ..notices import Notice
 
 Floats = NDArray[np.float64]
 Bools = NDArray[np.bool_]
@@ -14,13 +16,6 @@ Ints = NDArray[np.intp]
 
 class EstimationError(ValueError):
     """The arguments or the data allow no estimate."""
-
-
-class Notice(NamedTuple):
-    """A warning: a stable code for programs and a sentence for people."""
-
-    code: str
-    message: str
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..notices import Notice
 from .auto import AutoPep
 from .counting import GlobalFdr, SeparateFdr, TransferredFdr
 from .curves import group_curves
 from .method import Method, Options, Sample
-from .results import Bools, Estimate, EstimationError, Floats, Ints, Notice
+from .results import Bools, Estimate, EstimationError, Floats, Ints
 from .scale import choose_scale
 from .semiparametric import CombinedPep, SeparatePep
 from .support import check_counts, thin_search

@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 from scipy.optimize import isotonic_regression
 
+from ..notices import Notice
 from .counting import Line, counted_q
 from .method import LEAST_PEP, GroupFit, Options, Sample
-from .results import Floats, Notice
+from .results import Floats
 from .scale import fences, quantile
 
 _POINTS = 512

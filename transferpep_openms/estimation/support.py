@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import bdtrc
 
+from ..notices import Notice
 from .method import Sample
-from .results import Notice
 from .scale import quantile
 
 _ALARM = 1e-3  # The significance level of each test.

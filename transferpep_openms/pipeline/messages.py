@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..estimation import Notice
+from ..notices import Notice
 from ..psms.search import UNLABELLED
 from .inputs import Loaded, Origin
 
@@ -17,9 +17,7 @@ _LOGGED_WARNINGS = 25
 
 def input_notices(loaded: Loaded) -> list[Notice]:
     """What a user should know of the way in which one file was read."""
-    notices = [
-        Notice("input", text) for text in (*loaded.search.warnings, *loaded.decoys.remarks, loaded.score.remark) if text
-    ]
+    notices = [*loaded.search.warnings, *loaded.decoys.warnings, *loaded.score.warnings]
     if unscored := int(np.isnan(loaded.scores).sum()):
         notices.append(
             Notice(
@@ -47,8 +45,8 @@ def file_notices(inputs: Sequence[tuple[str, Iterable[Notice]]]) -> list[Notice]
     if len(inputs) == 1:
         return list(files)
     return [
-        Notice(code, f"In '{paths[0]}'{f' and {len(paths) - 1} more files' if paths[1:] else ''}: {message}")
-        for (code, message), paths in files.items()
+        notice.prefixed(f"In '{paths[0]}'{f' and {len(paths) - 1} more files' if paths[1:] else ''}: ")
+        for notice, paths in files.items()
     ]
 
 

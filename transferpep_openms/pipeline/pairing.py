@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import IncompatibleInput
-from ..estimation import Notice
+from ..notices import Notice
 from ..psms.competition import digests, firsts, lottery, mix, oriented, peptide_keys
 from ..psms.search import DECOY, TARGET, distinct
 from .inputs import Loaded

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..notices import Notice
 from .search import DECOY, TARGET, UNLABELLED, Search, distinct
 
 LOOKED_FOR = "decoy labels, and accession tags such as DECOY_, rev_, XXX_, REVERSE_, #REV#, _rev and _SHUFFLED"
@@ -63,7 +64,7 @@ class Decoys(NamedTuple):
     label: NDArray[np.int8]  # TARGET, DECOY or UNLABELLED for each hit
     tag: Tag | None
     source: str = ""  # in words, for the log
-    remarks: tuple[str, ...] = ()  # warnings, where the tag overruled labels
+    warnings: tuple[Notice, ...] = ()  # where the tag overruled labels
 
 
 def find_tag(accessions: Iterable[str], decoy_string: str | None = None) -> Tag | None:
@@ -135,7 +136,11 @@ def decide(search: Search, decoy_string: str | None = None) -> Decoys:
         (to_decoy, f"are labelled as targets, but all their proteins carry {tag}. They count as decoys."),
         (to_target, f"are labelled as decoys, but have a protein without {tag}. They count as targets."),
     )
-    told = tuple(f"{changed.sum():,} hits {text}" for changed, text in remarks if changed.any())
+    told = tuple(
+        Notice("input", f"{changed.sum():,} hits {text}", "If that is wrong, name the tag with -decoy_string.")
+        for changed, text in remarks
+        if changed.any()
+    )
     return Decoys(label, tag, f"the file's labels, with {tag}", told)
 
 

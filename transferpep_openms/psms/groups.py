@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import IllegalParameter, IncompatibleInput
+from ..notices import Notice
 from . import shifts
 from .cleavage import missed_cleavages
 from .decoys import Tag
@@ -31,7 +32,7 @@ class Grouper:
         self._search, self._rows, self._tag, self._listed = search, rows, tag, listed
         self._hits = search.hits.iloc[rows]
         self._columns: dict[str, tuple[Rows, list[Any]]] = {}
-        self.warnings: list[str] = []
+        self.warnings: list[Notice] = []
 
     def membership(self, specs: Sequence[Spec]) -> tuple[Membership, dict[str, str]]:
         """The groups of each hit, and the spec that each group came from.
@@ -153,7 +154,13 @@ class Grouper:
             return stated
         if not (enzyme := self._search.enzyme) or enzyme == "unknown_enzyme":
             enzyme = "Trypsin"
-            self.warnings.append("The file names no enzyme, so missed cleavages were counted as for trypsin.")
+            self.warnings.append(
+                Notice(
+                    "input",
+                    "The file names no enzyme, so missed cleavages were counted as for trypsin.",
+                    "For another enzyme, select by peptide:REGEX.",
+                )
+            )
         codes, peptides = self._distinct("peptide")
         try:
             return np.where(stated >= 0, stated, missed_cleavages(peptides, enzyme)[codes])

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import IllegalParameter, IncompatibleInput
+from ..notices import Notice
 from .competition import oriented, spectrum_keys
 from .known_scores import FORMER, Kind, describe, is_kept, is_known, is_result, same_score
 from .search import DECOY, MIXTURE_PREFIX, MIXTURE_SCORE, PEP, Q_VALUE, TARGET, TRANSFER_PREFIX, Search
@@ -23,7 +24,7 @@ _EVIDENCE = 4.5
 class Score(NamedTuple):
     name: str  # a column of `Search.values`
     higher_is_better: bool
-    remark: str = ""  # a warning, where the choice had little to go on
+    warnings: tuple[Notice, ...] = ()  # where the choice had little to go on
     instead_of: str = ""  # the usual score, where this one was clearly better
 
     @property
@@ -167,12 +168,8 @@ def _directed(search: Search, label: NDArray[np.int8], name: str, higher: bool |
     if (higher := _direction_by_decoys(scores, label)) is not None:
         return Score(name, higher)
     if "score" in name.lower():
-        return Score(
-            name,
-            True,
-            f"Neither the file nor its decoys show the direction of '{name}', so higher was taken as better. "
-            "If that is wrong, set -score_direction.",
-        )
+        cause = f"Neither the file nor its decoys show the direction of '{name}', so higher was taken as better."
+        return Score(name, True, (Notice("input", cause, "If that is wrong, set -score_direction."),))
     raise IncompatibleInput(
         f"Neither '{search.path}' nor its decoys show whether a higher or a lower '{name}' is better. "
         "Set -score_direction."
@@ -253,6 +250,5 @@ def _by_decoys_alone(
             f"'{search.path}' has no known score that nearly all spectra have. Set -score to one of: {_listed(search)}."
         )
     name, found = max(yields, key=lambda key: yields[key])
-    return Score(
-        name, found, f"No score of a known name was found; '{name}' parts targets from decoys best. Set -score if not."
-    )
+    cause = f"No score of a known name was found. '{name}' is used, as it parts targets from decoys best."
+    return Score(name, found, (Notice("input", cause, "If another column is the score, name it with -score."),))

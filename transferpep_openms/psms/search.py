@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ..notices import Notice
+
 # The `label` column: what the file itself says of a hit.
 TARGET, DECOY, UNLABELLED = 0, 1, -1
 
@@ -103,7 +105,7 @@ class Search:
     fixed_modifications: frozenset[str] | None = None
     # Protein accession to what else the file says of it: "sequence", "description", "is_decoy".
     proteins: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
     score_is_given: bool = False  # whether `main_score` is to be used whatever else the file holds
     score_types: tuple[str, ...] = ()  # the main scores of a file whose runs do not agree on one
     document: Any = None  # the reader's own handle, for writing the same format back

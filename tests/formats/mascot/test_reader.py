@@ -66,7 +66,7 @@ def test_error_tolerant_hits_come_with_a_warning(tmp_path):
     search = read(tmp_path, mascot({**SECTIONS, "et_peptides": second_pass}))
     assert labels(search)[-1] == ["TMT6plex (N-term)0", "Methyl (K)3"]
     assert search.values["error tolerant"].tolist() == [0, 0, 0, 1]
-    assert "1 error-tolerant hits" in search.warnings[0]
+    assert "1 error-tolerant hits" in search.warnings[0].message
 
 
 def test_old_versions_name_fixed_modifications_in_the_search_form_only(tmp_path):
@@ -97,7 +97,7 @@ def test_a_folder_keeps_runs_apart_and_joins_a_decoy_search_to_its_target_search
     assert search.hits["run"].tolist() == ["F2.DAT"] * 4 + ["F3.dat"] * 3
     assert search.warnings == ()
     (tmp_path / "F4.dat").write_text(files["F3.dat"], encoding="utf-8")
-    assert "the same spectra" in formats.read(tmp_path).warnings[0]
+    assert "the same spectra" in formats.read(tmp_path).warnings[0].message
 
 
 @pytest.mark.parametrize(

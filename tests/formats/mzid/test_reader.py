@@ -77,7 +77,7 @@ def test_hits_that_cite_no_evidence_have_that_of_their_peptide(tmp_path):
 def test_references_to_nothing(tmp_path):
     search = read(tmp_path, MZID.replace('peptideEvidence_ref="e4"', 'peptideEvidence_ref="absent"'))
     assert search.hits["label"][2] == UNLABELLED
-    assert "does not define" in search.warnings[0]
+    assert "does not define" in search.warnings[0].message
     with pytest.raises(InputCorrupt, match="'p3', which it does not define"):
         read(tmp_path, MZID.replace('<Peptide id="p3"', '<Peptide id="p4"'))
 

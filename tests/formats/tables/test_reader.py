@@ -128,7 +128,7 @@ def test_limits(tmp_path, monkeypatch):
 
 def test_a_mangled_score_does_not_pass_silently_for_text(tmp_path):
     search = read(tmp_path, "scan,peptide,xcorr\n" + "1,AK,1.5\n" * 9 + "2,CK,1.5x\n")
-    assert "row 10, column 'xcorr'" in search.warnings[0]
+    assert "row 10, column 'xcorr'" in search.warnings[0].message
 
 
 def test_named_columns(tmp_path):
@@ -237,7 +237,7 @@ def test_in_our_own_columns_a_repeated_spectrum_comes_from_another_run(tmp_path)
     text = OURS + "\nmerged.idXML,scan=1,AK,,P1,2,0.5,False" * 2
     search = read(tmp_path, text)
     assert search.hits["run"].nunique() == 2
-    assert "-columns spectrum=spectrum" in search.warnings[0]
+    assert "-columns spectrum=spectrum" in search.warnings[0].message
     assert read(tmp_path, text, spectrum="spectrum").hits["run"].nunique() == 1
 
 
@@ -263,13 +263,13 @@ def test_modifications_in_another_column_are_read_or_pointed_out(tmp_path):
     text = "Scan,Peptide,Modified Peptide\n1,AMK,AM[147]K\n2,CK,\n"
     search = read(tmp_path, text)
     assert (search.hits["peptide"].tolist(), labels(search)) == (["AMK", "CK"], [["Oxidation (M)2"], []])
-    assert "'Modified form'" in read(tmp_path, text.replace("Modified Peptide", "Modified form")).warnings[0]
+    assert "'Modified form'" in read(tmp_path, text.replace("Modified Peptide", "Modified form")).warnings[0].message
 
 
 def test_a_guessed_position_is_a_warning(tmp_path):
     search = read(tmp_path, "scan,peptide,modifications\n1,ASTSK,2 Phospho (ST)\n")
     assert labels(search) == [["Phospho (S)2", "Phospho (T)3"]]
-    assert "without their positions" in search.warnings[0]
+    assert "without their positions" in search.warnings[0].message
 
 
 def test_a_psm_with_a_row_for_each_protein_has_them_all(tmp_path):

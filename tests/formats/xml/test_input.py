@@ -105,20 +105,20 @@ def scored(tmp_path, texts):
 def test_a_stray_word_leaves_a_score_numeric(tmp_path):
     search = scored(tmp_path, ["1e-320", "NA", "", "failed", *range(20)])
     np.testing.assert_array_equal(search.values["s"][:5], [1e-320, np.nan, np.nan, np.nan, 0])
-    assert "'failed'" in search.warnings[0]
+    assert "'failed'" in search.warnings[0].message
 
 
 def test_decimal_commas_are_not_guessed_at(tmp_path):
     search = scored(tmp_path, ["1,5", *range(20)])
     assert search.values["s"][0] == "1,5"
-    assert "commas" in search.warnings[0]
+    assert "commas" in search.warnings[0].message
 
 
 def test_an_id_that_every_spectrum_has_does_not_make_them_compete(tmp_path):
     queries = [pepxml_query(pepxml_hit(), scan=0, mass=900 + number) for number in range(30)]
     search = read(tmp_path, pepxml(pepxml_run(*queries)))
     assert search.hits["spectrum"].nunique() == 30
-    assert "own spectrum" in search.warnings[0]
+    assert "own spectrum" in search.warnings[0].message
 
 
 # The manifest's script keeps the file's spelling of a modification.

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from ...notices import Notice
 from .. import support
 from ..method import Sample
-from ..results import Floats, Notice
+from ..results import Floats
 from ..scale import quantile
 from ..support import LowScores
 from .bins import Bins

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...notices import Notice
 from ..qvalues import q_from_pep
-from ..results import Bools, EstimationError, Floats, Ints, Notice
+from ..results import Bools, EstimationError, Floats, Ints
 from .charges import pool_charges, pool_name, pool_of
 from .diagnosis import OK, ONE_COMPONENT, SWAPPED, are_apart, diagnose
 from .models import FAMILIES, FITTERS, ModelSettings, borrowing, parametric

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy import special
 
-from ..results import Bools, Floats, Notice
+from ...notices import Notice
+from ..results import Bools, Floats
 from .charges import pool_name
 from .diagnosis import ONE_COMPONENT, SIGNIFICANCE, SWAPPED, auc, false_per_decoy
 from .stratum import BORROWED, NARROW, Stratum

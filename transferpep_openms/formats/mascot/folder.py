@@ -9,6 +9,7 @@ from dataclasses import replace
 import pandas as pd
 
 from ...errors import InputEmpty, InputUnreadable
+from ...notices import Notice
 from ...psms.decoys import decide
 from ...psms.search import DECOY, Search
 
@@ -35,7 +36,7 @@ def read_folder(path: str, read_file: Callable[[str], Search]) -> Search:
     )
 
 
-def _runs(searches: list[Search]) -> tuple[dict[str, str], list[str]]:
+def _runs(searches: list[Search]) -> tuple[dict[str, str], list[Notice]]:
     """Each file is a run of its own, except that a target search and the decoy searches of its peak list are one."""
     by_peak_list = defaultdict(list)
     for search in searches:
@@ -48,8 +49,12 @@ def _runs(searches: list[Search]) -> tuple[dict[str, str], list[str]]:
             continue
         groups += [[search] for search in same]
         warnings.append(
-            f"'{same[0].path}' and '{same[1].path}' are searches of the same spectra, which now count more than once. "
-            "Keep one of them; or, if they are a target and a decoy search, give them to -in as two files."
+            Notice(
+                "input",
+                f"'{same[0].path}' and '{same[1].path}' are searches of the same spectra, which now count more than "
+                "once.",
+                "Keep one of them, or give them to -in as two files, so that their hits compete.",
+            )
         )
     # Pipelines often upload every peak list under the same name.
     names = [next(iter(group[0].hits["run"]), "") for group in groups]

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputCorrupt
+from ...notices import Notice
 from ...psms.search import DECOY, HIT_COLUMNS, TARGET, UNLABELLED, ReadOptions, Search, hit_table
 from .folder import read_folder
 from .mods import Modifications
@@ -153,10 +154,11 @@ def _charge(text: str) -> int:
     return int(stated[2] + stated[1]) if stated else 0
 
 
-def _warnings(path: str, sections: dict[str, dict[str, str]], tolerant_hits: int) -> tuple[str, ...]:
+def _warnings(path: str, sections: dict[str, dict[str, str]], tolerant_hits: int) -> tuple[Notice, ...]:
     if not tolerant_hits or any(section in sections for section in _HIT_SECTIONS[3:]):
         return ()
-    return (
+    cause = (
         f"'{path}' has {tolerant_hits:,} error-tolerant hits. Mascot's second pass searches only the proteins that the "
-        "first pass found, which are nearly all targets, so decoys understate the errors among these hits.",
+        "first pass found, which are nearly all targets, so decoys understate the errors among these hits."
     )
+    return (Notice("input", cause, "Search again in one pass, with the modifications that were found."),)

@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ...errors import InputCorrupt
+from ...notices import Notice
 from ...psms.known_scores import FORMER
 from ...psms.search import DECOY, TARGET, ReadOptions, Search, hit_table
 from ..xml.hits import (
@@ -51,7 +52,7 @@ class _MzidReader:
         self._layout = MzidLayout(self._stream.encoding)
         self._header = Header(self._stream, self._layout)
         self._sequences = Sequences(self._stream)
-        self._warnings: list[str] = []
+        self._warnings: list[Notice] = []
 
         def wanted(name: str) -> bool:
             name = name.removeprefix(_OURS)
@@ -176,7 +177,13 @@ class _MzidReader:
         self._stream.parse({"MzIdentML": self._start_document, "mzIdentML": self._start_document}, "mzIdentML")
         self._layout.checksum, self._layout.prefix = self._stream.checksum, self._stream.prefix
         if self._has_cross_links:
-            self._warnings.append("It has cross-linked pairs of peptides. Each peptide is read as a hit of its own.")
+            self._warnings.append(
+                Notice(
+                    "input",
+                    "It has cross-linked pairs of peptides. Each peptide is read as a hit of its own.",
+                    "Use a tool for cross-links to judge the pairs.",
+                )
+            )
         hits, values = self._hits(), self._values()
         for column, name in HIT_PARAMETERS.items():
             if name in values and values[name].dtype != object:
@@ -265,7 +272,13 @@ class _MzidReader:
             found.append(sequences.origin(evidence))
             dangling += None in cited or any(entry.protein not in sequences.accessions for entry in evidence)
         if dangling:
-            self._warnings.append(f"{dangling:,} peptides refer to evidence or proteins that the file does not define.")
+            self._warnings.append(
+                Notice(
+                    "input",
+                    f"{dangling:,} peptides refer to evidence or proteins that the file does not define.",
+                    "Export the search result again.",
+                )
+            )
         peptides = with_unlisted_fixed(peptides, self._header.searches)
         return {
             **object_columns(peptides, "peptide", "modifications"),

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputCorrupt
+from ...notices import Notice
 from ...psms.notation import in_order, parse_peptide
 from ...psms.search import Modification, ReadOptions, Search, hit_table
 from ...psms.unimod import PROTON
@@ -43,7 +44,7 @@ def read(path: str, options: ReadOptions) -> Search:
 class _PepXmlReader:
     def __init__(self, path: str, options: ReadOptions) -> None:
         self._path = path
-        self._warnings: list[str] = []
+        self._warnings: list[Notice] = []
         self._wanted = options.wanted or (lambda _: True)
         self._values = NamedValues(self._is_wanted)
         self._proteins: dict[str, dict[str, Any]] = {}

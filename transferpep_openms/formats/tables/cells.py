@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from ...errors import InputCorrupt
+from ...notices import Notice
 
 _MISSING = ["", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "-nan(ind)", "null", "none", "-", "–", "—", "?", "\\n"]
 _FORMULA_START = r"'*[=+\-@\t\r]"
@@ -68,7 +69,7 @@ class Cells:
 
     def __init__(self, source: str, columns: Mapping[str, pa.Array], size: int, delimiter: str = "") -> None:
         self.source, self.columns, self.size, self.delimiter = source, columns, size, delimiter
-        self.warnings: list[str] = []
+        self.warnings: list[Notice] = []
 
     def text(self, name: str) -> pa.Array:
         """A column as trimmed text, "" where it is missing."""
@@ -99,7 +100,13 @@ class Cells:
             try:
                 self.numbers(name)
             except InputCorrupt as error:
-                self.warnings.append(f"{error} The column is kept as text, and cannot serve as a score.")
+                self.warnings.append(
+                    Notice(
+                        "input",
+                        f"{error} The column is kept as text, and cannot serve as a score.",
+                        "Mend that cell if you need the column.",
+                    )
+                )
         return per_distinct(self.text(name), lambda text: text or None)
 
     def error(self, name: str, row: int, problem: str) -> InputCorrupt:

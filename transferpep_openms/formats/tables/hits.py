@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from ...errors import IncompatibleInput, InputCorrupt
+from ...notices import Notice
 from ...psms.search import DECOY, TARGET, UNLABELLED, Search, hit_table
 from .cells import Cells, per_distinct
 from .layouts import CHARGE_FLAG, Layout, plain
@@ -45,8 +46,12 @@ def to_search(cells: Cells, layout: Layout, file_format: str) -> Search:
     peptides, fixed = _peptides(cells, roles, layout.roles.get("peptide", ()), warnings)
     if layout.unread and "modifications" not in layout.roles and not any(peptides.get("modifications", ())):
         warnings.append(
-            f"No modifications were read from '{cells.source}'. If its column {layout.unread[0]!r} holds them, "
-            "name it with -columns, as modifications or as peptide."
+            Notice(
+                "input",
+                f"No modifications were read from '{cells.source}', though its column {layout.unread[0]!r} may hold "
+                "them.",
+                "Name that column with -columns, as modifications or as peptide.",
+            )
         )
     if "fixed" in roles:
         fixed = frozenset(";".join(pc.unique(cells.text(roles["fixed"])).to_pylist()).split(";")) - {"", "none"}
@@ -62,7 +67,14 @@ def to_search(cells: Cells, layout: Layout, file_format: str) -> Search:
     values = {name: cells.numbers(name) if name == layout.score else cells.values(name) for name in layout.values}
     if file_format == "pin":
         words = [name for name, array in values.items() if array.dtype == object and name not in roles.values()]
-        warnings += [f"'{cells.source}': the feature {name!r} holds text, so it cannot be a score." for name in words]
+        warnings += [
+            Notice(
+                "input",
+                f"'{cells.source}': the feature {name!r} holds text, so it cannot be a score.",
+                "Mend its cells if you need it.",
+            )
+            for name in words
+        ]
     score, directions = _stated_score(cells, roles, layout, values)
     return Search(
         path=cells.source,
@@ -152,7 +164,7 @@ def _charges(cells: Cells, roles: Mapping[str, str], from_id: NDArray[np.int64] 
 
 
 def _peptides(
-    cells: Cells, roles: Mapping[str, str], candidates: Sequence[str], warnings: list[str]
+    cells: Cells, roles: Mapping[str, str], candidates: Sequence[str], warnings: list[Notice]
 ) -> tuple[dict[str, Any], frozenset[str] | None]:
     """The hit table's columns on the peptide, and the fixed modifications where the table marks them."""
     if "peptide" not in roles:
@@ -169,8 +181,13 @@ def _peptides(
         hits["after"] = per_distinct(flanks, lambda pair: pair[1:2])
     if any(form.has_unplaced for form in forms):
         warnings.append(
-            f"'{cells.source}' gives modifications without their positions. Each was put on the first site that fits, "
-            "so peptides that differ only in the site count as one."
+            Notice(
+                "input",
+                f"'{cells.source}' gives modifications without their positions. Each was put on the first site that "
+                "fits, "
+                "so peptides that differ only in the site count as one.",
+                "Export the modified sequence to tell them apart.",
+            )
         )
     return hits, frozenset(label for form in forms for label in form.fixed) or None
 

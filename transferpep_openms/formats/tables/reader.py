@@ -3,7 +3,7 @@
 import pandas as pd
 import pyarrow as pa
 
-from ...errors import InputCorrupt, InputEmpty, ToolError
+from ...errors import InputCorrupt, InputEmpty, NoPsms, ToolError
 from ...psms.search import ReadOptions, Search
 from ..source import open_binary
 from .cells import Cells, arrow_column
@@ -72,5 +72,5 @@ def _read_parquet(path: str, options: ReadOptions) -> tuple[Cells, Layout]:
                 f"'{path}' is a truncated or damaged Parquet file ({reason}). Write it again."
             ) from error
     if not table.num_rows:
-        raise InputEmpty(f"'{path}' has columns but no rows. Check that the step that wrote it finished.")
+        raise NoPsms(f"'{path}' has columns but no rows. Check that the step that wrote it finished.")
     return Cells(path, columns, table.num_rows), layout

@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from ...notices import Notice
 from ...psms.search import TARGET, UNLABELLED
 from .cells import Cells, per_distinct
 from .layouts import plain
@@ -35,7 +36,13 @@ def read_spectra(cells: Cells, roles: Mapping[str, str], file_format: str) -> di
     elif "id" in roles:
         spectrum = cells.text(roles["id"])
     else:
-        cells.warnings.append(f"'{cells.source}' has no column of spectra, so each row counts as a spectrum.")
+        cells.warnings.append(
+            Notice(
+                "input",
+                f"'{cells.source}' has no column of spectra, so each row counts as a spectrum.",
+                "If several rows can belong to one spectrum, name that column with -columns spectrum=HEADER.",
+            )
+        )
         spectrum = pa.repeat("", cells.size)
 
     run = cells.text(roles["run"]) if "run" in roles else pa.repeat("", cells.size)
@@ -74,14 +81,23 @@ def keep_rows_apart(cells: Cells, roles: Mapping[str, str], hits: dict[str, Any]
         earlier = repeats()
     if earlier.any() and "score_name" not in roles and _are_rivals(hits):
         cells.warnings.append(
-            f"'{cells.source}' repeats {np.count_nonzero(earlier):,} spectrum ids, which are taken to be rival hits "
-            "for one spectrum. If they come from different runs, add a column 'run'."
+            Notice(
+                "input",
+                f"'{cells.source}' repeats {np.count_nonzero(earlier):,} spectrum ids, which are taken to be rival "
+                "hits "
+                "for one spectrum.",
+                "If they come from different runs, add a column 'run'.",
+            )
         )
     elif earlier.any():
         hits["run"] = hits["run"] + np.array([f" #{count + 1}" for count in earlier.tolist()], object)
         cells.warnings.append(
-            f"'{cells.source}' repeats {np.count_nonzero(earlier):,} spectrum ids, which are taken to come from "
-            "different runs. If such rows are rival hits for one spectrum, set -columns spectrum=spectrum."
+            Notice(
+                "input",
+                f"'{cells.source}' repeats {np.count_nonzero(earlier):,} spectrum ids, which are taken to come from "
+                "different runs.",
+                "If such rows are rival hits for one spectrum, set -columns spectrum=spectrum.",
+            )
         )
 
 

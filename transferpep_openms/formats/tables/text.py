@@ -12,7 +12,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from ...errors import InputCorrupt, InputEmpty
+from ...errors import InputCorrupt, NoPsms
+from ...notices import Notice
 from ..source import open_text
 from .cells import Cells
 from .layouts import Layout, recognised, unique_names
@@ -55,7 +56,7 @@ def read_cells(path: str, layout_of: Callable[[list[str]], Layout], named: list[
                 if name in chunks:
                     chunks[name].append(column.filter(is_data) if is_data.false_count else column)
     if not size:
-        raise InputEmpty(f"'{path}' has a header but no rows. Check that the step that wrote it finished.")
+        raise NoPsms(f"'{path}' has a header but no rows. Check that the step that wrote it finished.")
     cells = Cells(path, {name: pa.chunked_array(parts) for name, parts in chunks.items()}, size, delimiter)
     return _only_matches(cells, layout), layout
 
@@ -71,7 +72,13 @@ def _only_matches(cells: Cells, layout: Layout) -> Cells:
         return cells
     columns = {name: column.filter(is_match) for name, column in cells.columns.items()}
     matches = Cells(cells.source, columns, count, cells.delimiter)
-    matches.warnings.append(f"'{cells.source}' has {cells.size - count:,} rows without a peptide. They were left out.")
+    matches.warnings.append(
+        Notice(
+            "input",
+            f"'{cells.source}' has {cells.size - count:,} rows without a peptide. They were left out.",
+            "Check that they are no matches.",
+        )
+    )
     return matches
 
 

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ...notices import Notice
 from ...psms.known_scores import describe, is_known
 from .limits import MAX_NAMES
 from .stream import Attributes, Malformed
@@ -90,7 +91,7 @@ class NamedValues:
             raise Malformed(f"the hits have more than the limit of {MAX_NAMES:,} different scores and parameters")
         return _Column() if name and self._wanted(name) else None
 
-    def columns(self, size: int, warnings: list[str]) -> dict[str, NDArray[Any]]:
+    def columns(self, size: int, warnings: list[Notice]) -> dict[str, NDArray[Any]]:
         result = {}
         for name, column in self._columns.items():
             if column is not None:
@@ -102,7 +103,7 @@ class NamedValues:
         return result
 
 
-def _convert(name: str, packed: str, warnings: list[str]) -> NDArray[Any]:
+def _convert(name: str, packed: str, warnings: list[Notice]) -> NDArray[Any]:
     texts = packed.split("\0")
     if not any(texts):  # a flag: the name alone says it
         return np.full(len(texts), "true", object)
@@ -117,11 +118,23 @@ def _convert(name: str, packed: str, warnings: list[str]) -> NDArray[Any]:
     # A few stray words must not turn a score into text, nor a few digits a text into numbers.
     if has_commas or len(strays) > len(texts) / 10:
         if has_commas:
-            warnings.append(f"'{name}' has commas in its numbers, as in '{strays[0][:40]}', and is read as text.")
+            warnings.append(
+                Notice(
+                    "input",
+                    f"'{name}' has commas in its numbers, as in '{strays[0][:40]}', and is read as text.",
+                    "Export it with decimal points to use it as a score.",
+                )
+            )
         shared = {text: text or None for text in distinct}
         return np.array([shared[text] for text in texts], object)
     if strays:
-        warnings.append(f"{len(strays):,} values of '{name}', such as {strays[0][:40]!r}, are read as missing numbers.")
+        warnings.append(
+            Notice(
+                "input",
+                f"{len(strays):,} values of '{name}', such as {strays[0][:40]!r}, are read as missing numbers.",
+                "Check the export if you need that value.",
+            )
+        )
     return np.array([distinct[text] for text in texts], np.float64)
 
 
@@ -155,7 +168,7 @@ def object_columns(rows: Sequence[tuple[Any, ...]], *names: str) -> dict[str, ND
     return {name: objects([row[index] for row in rows]) for index, name in enumerate(names)}
 
 
-def distinct_spectra(runs: list[str], spectra: list[str], mz: Sequence[float], warnings: list[str]) -> list[str]:
+def distinct_spectra(runs: list[str], spectra: list[str], mz: Sequence[float], warnings: list[Notice]) -> list[str]:
     """The spectra's ids, but numbered apart where one id stands on too many precursors to name one spectrum.
 
     Converters of peak lists without scan numbers write the same id throughout. Left so, all hits would compete.
@@ -170,5 +183,11 @@ def distinct_spectra(runs: list[str], spectra: list[str], mz: Sequence[float], w
             precursors[key].add(f"{value:.1f}")
     shared = {key for key, values in precursors.items() if len(values) > _MAX_PRECURSORS}
     if shared:
-        warnings.append(f"Many spectra have the id {min(shared)[1][:60]!r}. Each result is taken as its own spectrum.")
+        warnings.append(
+            Notice(
+                "input",
+                f"Many spectra have the id {min(shared)[1][:60]!r}. Each result is taken as its own spectrum.",
+                "Search peak lists that keep their scan numbers.",
+            )
+        )
     return [f"{key[1]} result={index}" if key in shared else key[1] for index, key in enumerate(keys, 1)]

@@ -64,7 +64,7 @@ def run(files: MixtureFiles, reading: Reading, options: MixtureOptions, main_sco
             # The bootstrap changes no PSM's values, so it is run only where its results are written.
             wanted = options if files.out_summary or files.out_report else replace(options, bootstrap=0)
             summary = {**_heading(pooled, parameters), **summarise(pooled.hits, result, wanted)}
-            summary["warnings"] = [notice._asdict() for notice in (*pooled.notices, *result.warnings)]
+            summary["warnings"] = [notice.as_json() for notice in (*pooled.notices, *result.warnings)]
         with stage("Writing"):
             parts = list(_parts(pooled, result))
             if files.out:

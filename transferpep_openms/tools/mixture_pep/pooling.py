@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ...errors import IncompatibleInput
-from ...estimation import Notice
 from ...estimation.results import Floats, Ints
 from ...formats import require_hits
+from ...notices import Notice
 from ...pipeline import inputs, pairing
 from ...pipeline.inputs import Loaded, Reading
 from ...pipeline.messages import file_notices, input_notices

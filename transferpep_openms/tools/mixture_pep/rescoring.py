@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import IncompatibleInput
-from ...estimation import EstimationError, Notice
+from ...estimation import EstimationError
 from ...estimation.mixture import Factor, MixtureFit, fit_mixture
 from ...estimation.mixture.charges import pool_charges, pool_name, pool_of
 from ...estimation.mixture.compression import choose_compression
@@ -17,6 +17,7 @@ from ...estimation.mixture.fit import LEAST_DECOYS, POOL_DECOYS
 from ...estimation.mixture.leaks import leaks_label
 from ...estimation.qvalues import target_decoy_q
 from ...estimation.results import Bools, Floats, Ints
+from ...notices import Notice
 from ...psms.competition import digests, lottery, mix, peptide_keys
 from ...psms.known_scores import is_result
 from ...psms.search import distinct

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ...errors import IncompatibleInput
-from ...estimation.results import Floats, Notice
+from ...estimation.results import Floats
+from ...notices import Notice
 from . import methods, nulls
 from .methods import QValues
 from .nulls import Null

@@ -8,7 +8,8 @@ import numpy as np
 
 from ...errors import IncompatibleInput
 from ...estimation.qvalues import target_decoy_q
-from ...estimation.results import Bools, Floats, Notice
+from ...estimation.results import Bools, Floats
+from ...notices import Notice
 from ...psms import scores
 from ...psms.competition import best_hits, oriented
 from ...psms.decoys import Decoys, decide
@@ -99,7 +100,7 @@ def infer(search: Search, rules: Rules) -> ProteinList:
         tag=decoys.tag,
         engine=search.engine,
         peptide_counts=np.array([len(rows) for rows in groups.values()]),
-        warnings=(*(Notice("input", text) for text in (*search.warnings, score.remark) if text), *warnings),
+        warnings=(*search.warnings, *score.warnings, *warnings),
     )
 
 

@@ -11,7 +11,8 @@ from ...estimation.protein.mayu import mayu_fdr, size_bins
 from ...estimation.protein.permutation import benjamini_hochberg
 from ...estimation.protein.picked import pick
 from ...estimation.qvalues import q_from_counts, target_decoy_q
-from ...estimation.results import Floats, Notice
+from ...estimation.results import Floats
+from ...notices import Notice
 from .nulls import Null
 from .protein_list import ProteinList
 

@@ -9,7 +9,8 @@ from scipy.stats import binom
 from ...errors import IncompatibleInput
 from ...estimation.protein import null_model
 from ...estimation.protein.permutation import permutation_p
-from ...estimation.results import Floats, Notice
+from ...estimation.results import Floats
+from ...notices import Notice
 from .library import Library, target_counts
 from .protein_list import ProteinList
 

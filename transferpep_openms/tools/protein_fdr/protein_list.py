@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import IncompatibleInput
-from ...estimation.results import Bools, Floats, Ints, Notice
+from ...estimation.results import Bools, Floats, Ints
+from ...notices import Notice
 from ...psms.competition import oriented
 from ...psms.decoys import LOOKED_FOR, Tag
 from ...psms.scores import Score

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from ... import formats
 from ...adapter.extract import extract
 from ...errors import IncompatibleInput
-from ...estimation.results import Notice
 from ...formats import idxml, protxml
+from ...notices import Notice
 from ...psms.decoys import decide
 from ...psms.search import ReadOptions, Search
 from ...workers import map_items

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ...adapter.document import TARGET_DECOY
-from ...estimation.results import Notice
 from ...formats.protxml import Protein
+from ...notices import Notice
 from ...psms.decoys import decide
 from ...psms.scores import Score, check_direction
 from ...psms.search import DECOY, TARGET, UNLABELLED, Search, hit_table

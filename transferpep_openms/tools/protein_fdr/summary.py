@@ -54,7 +54,7 @@ def summarise(analysis: Analysis, parameters: Mapping[str, Any], input_name: str
         },
         "best": table[~table["is_decoy"]].head(_BEST)[["proteins", "score", "p_value", "q_value"]].to_dict("records"),
         "methods_text": _methods_text(analysis, len(passed)),
-        "warnings": [notice._asdict() for notice in analysis.warnings],
+        "warnings": [notice.as_json() for notice in analysis.warnings],
     }
 
 

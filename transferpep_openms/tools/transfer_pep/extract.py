@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...estimation import Notice
+from ...notices import Notice
 from ...pipeline.grouping import Grouping
 from ...pipeline.inputs import Loaded, Origin
 from ...pipeline.messages import input_notices
@@ -41,5 +41,5 @@ def extract(loaded: Loaded, grouping: Grouping) -> Extract:
         mass_shifts=shifts.astype(np.float32),
         sources=sources,
         holdings={spec.source: grouper.holdings(spec) for spec in doubtful},
-        notices=(*input_notices(loaded), *(Notice("input", text) for text in grouper.warnings)),
+        notices=(*input_notices(loaded), *grouper.warnings),
     )

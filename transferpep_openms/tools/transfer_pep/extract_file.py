@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...estimation import Notice
 from ...pipeline.grouping import Grouping
 from ...pipeline.inputs import Origin
 from ...pipeline.pairing import Winners
@@ -17,7 +16,7 @@ from . import stored
 from .extract import Extract
 from .settings import Settings
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _KEY = b"transferpep_extract"
 
 
@@ -99,7 +98,7 @@ def _described(each: Extract) -> dict[str, Any]:
         "patterns": each.membership.patterns,
         "selectors": each.sources,
         "holdings": each.holdings,
-        "warnings": each.notices,
+        "warnings": stored.notices_as_json(each.notices),
     }
 
 
@@ -116,5 +115,5 @@ def _extract(described: dict[str, Any], columns: dict[str, np.ndarray]) -> Extra
         mass_shifts=columns.get("mass_shift", np.empty(0, np.float32)),
         sources=described["selectors"],
         holdings=described["holdings"],
-        notices=tuple(Notice(*each) for each in described["warnings"]),
+        notices=stored.notices_from_json(described),
     )

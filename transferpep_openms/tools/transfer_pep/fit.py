@@ -3,8 +3,9 @@
 import numpy as np
 
 from ...errors import IncompatibleInput
-from ...estimation import EstimationError, Notice, SearchFit, fit_search
+from ...estimation import EstimationError, SearchFit, fit_search
 from ...estimation.qvalues import target_decoy_q
+from ...notices import Notice
 from ...progress import progress
 from ...psms.competition import oriented
 from ...psms.decoys import LOOKED_FOR

@@ -63,7 +63,7 @@ def run(files: TransferFiles, settings: Settings, threads: int = 1) -> None:
                 extract_file.write(extracts, settings, staged[files.out_extract])
         if not files.results:
             notices = file_notices([(each.origin.path, each.notices) for each in extracts])
-            log_warnings([notice._asdict() for notice in notices])
+            log_warnings([notice.as_json() for notice in notices])
             return
 
         pooled = pool(extracts, settings, model.peaks if model else None)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...estimation import Notice
+from ...notices import Notice
 from ...pipeline.grouping import Grouping
 from ...psms.membership import Membership
 from ...psms.scores import Score

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from ...estimation import Notice
 from ...formats.source import open_text
 from ...outputs import plain
 from ...psms.competition import oriented
@@ -18,7 +17,7 @@ from .model import COLUMNS, Curve, GroupCurve, LevelModel, Model
 from .pool import Matches
 from .settings import Fitting
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def write(model: Model, path: Path) -> None:
@@ -29,10 +28,14 @@ def write(model: Model, path: Path) -> None:
 
     def level(each: LevelModel) -> dict[str, Any]:
         groups = {
-            name: {"curve": curve(group.curve), "fit": plain(group.details), "warnings": group.warnings}
+            name: {
+                "curve": curve(group.curve),
+                "fit": plain(group.details),
+                "warnings": stored.notices_as_json(group.warnings),
+            }
             for name, group in each.groups.items()
         }
-        return {"columns": each.columns, "warnings": each.warnings, "groups": groups}
+        return {"columns": each.columns, "warnings": stored.notices_as_json(each.warnings), "groups": groups}
 
     peptides = model.peptides
     content = {
@@ -70,10 +73,10 @@ def _model(document: Mapping[str, Any]) -> Model:
 
     def level(each: Mapping[str, Any]) -> LevelModel:
         groups = {
-            name: GroupCurve(curve(group["curve"]), group["fit"], _notices(group))
+            name: GroupCurve(curve(group["curve"]), group["fit"], stored.notices_from_json(group))
             for name, group in each["groups"].items()
         }
-        return LevelModel(groups, tuple(each["columns"]), _notices(each))
+        return LevelModel(groups, tuple(each["columns"]), stored.notices_from_json(each))
 
     best = document["best_psms"]
     keys = _unpacked(best["hash"], "<u8")
@@ -92,10 +95,6 @@ def _model(document: Mapping[str, Any]) -> Model:
         peptide=level(document["peptide"]),
         peptides=Matches(merit, (keys & np.uint64(1)).astype(bool), keys, membership),
     )
-
-
-def _notices(holder: Mapping[str, Any]) -> tuple[Notice, ...]:
-    return tuple(Notice(*each) for each in holder["warnings"])
 
 
 def _packed(values: np.ndarray, layout: str) -> str:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...estimation import Notice
+from ...notices import Notice
 from ...pipeline.inputs import Origin
 from ...pipeline.messages import file_notices
 from ...pipeline.pairing import compete, pairing_notices

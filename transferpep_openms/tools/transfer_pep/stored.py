@@ -2,12 +2,13 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
 from ... import __version__
 from ...errors import IncompatibleInput, InputCorrupt, ToolError
+from ...notices import Notice
 from ...pipeline.grouping import Grouping
 from ...psms.scores import Score
 
@@ -60,3 +61,12 @@ def grouping_from_json(document: Mapping[str, Any]) -> Grouping:
 
 def score_as_json(score: Score) -> dict[str, Any]:
     return {"name": score.name, "higher_is_better": score.higher_is_better}
+
+
+def notices_as_json(notices: Iterable[Notice]) -> list[tuple[str, str, str]]:
+    return [(each.code, each.cause, each.remedy) for each in notices]
+
+
+def notices_from_json(holder: Mapping[str, Any]) -> tuple[Notice, ...]:
+    """Version 1 holds the cause and the remedy as one text."""
+    return tuple(Notice(*each) for each in holder["warnings"])

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import __version__
-from ...estimation import Notice
+from ...notices import Notice
 from ...pipeline.messages import log_warnings
 from ...psms.selectors import REST
 from .model import LevelModel, Model
