@@ -34,7 +34,9 @@ def test_public_files_give_the_counts_of_the_manifest(shared, name):
     if "error tolerant" in search.values:
         hits = hits[search.values["error tolerant"] == 0]  # the manifest counts Mascot's first pass only
     ranked = hits.sort_values("score", ascending=row["direction"] == "lower is better", kind="stable")
-    top = ranked.drop_duplicates(["run", "spectrum"])
+    # To the manifest, each mass of a pin's scan is a spectrum.
+    masses = search.values.get("ExpMass", 0)
+    top = ranked.assign(mass=masses).drop_duplicates(["run", "spectrum", "mass"])
 
     found = {"all": top}
     expected = {"all": f"{row['rank1_targets']}/{row['rank1_decoys']}"}

@@ -38,7 +38,7 @@ def describe(contents: Contents, options: ReadOptions, path: str, document: Any)
     stated = contents.meta(TARGET_DECOY)
     codes = {text: _LABELS.get(str(text).lower(), UNLABELLED) for text in set(stated)}
     label = np.array(list(map(codes.__getitem__, stated)), np.int64)
-    run_names, references = identities(runs, spectra, contents.charges, label)
+    run_names, references = identities(runs, spectra)
     table = hit_table(
         run=np.repeat(np.array(run_names, object), spectra.counts),
         spectrum=np.repeat(np.array(references, object), spectra.counts),

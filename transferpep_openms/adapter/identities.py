@@ -2,20 +2,16 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from ..psms.search import DECOY, TARGET
 from .contents import Run, Spectra
 
 
-def identities(
-    runs: Sequence[Run], spectra: Spectra, charges: NDArray[np.int64], label: NDArray[np.int64]
-) -> tuple[list[str], list[str]]:
-    """Each identification's run and spectrum. Those with the same pair compete."""
+def identities(runs: Sequence[Run], spectra: Spectra) -> tuple[list[str], list[str]]:
+    """Each identification's run and spectrum. Those with the same pair compete, whatever their charge."""
 
     def name_of(run: int, index: Any, origin: Any) -> str:
         files = runs[run].files if run >= 0 else ()
@@ -38,33 +34,10 @@ def identities(
         for n, reference in enumerate(spectra.reference)
     ]
     repeated = np.flatnonzero(pd.DataFrame({"run": run_names, "id": references}).duplicated(keep=False))
-    firsts = np.cumsum(spectra.counts) - spectra.counts
     times: defaultdict[tuple[str, str], dict[str, int]] = defaultdict(dict)
-    contests: defaultdict[tuple[str, str], list[list[_Entry]]] = defaultdict(list)
     for n in repeated.tolist():
         # Runs that were merged without a trace repeat their scan numbers, at other retention times.
         seen = times[run_names[n], references[n]]
         if repeat := seen.setdefault(f"{rt[n]:.12g}", len(seen)):
             run_names[n] += f" ({repeat + 1})"
-        entry = _Entry(charges[firsts[n]], label[firsts[n]])
-        if repeat := _join(entry, contests[run_names[n], references[n]]):
-            references[n] += f" #{repeat + 1}"
     return run_names, references
-
-
-class _Entry(NamedTuple):
-    charge: int
-    label: int
-
-    def rivals(self, other: "_Entry") -> bool:
-        """Only a decoy search's answer is a rival. As in OpenMS, further charges and precursors count too."""
-        return self.charge == other.charge and {self.label, other.label} == {TARGET, DECOY}
-
-
-def _join(entry: _Entry, contests: list[list[_Entry]]) -> int:
-    """Add an identification to the first contest in which it rivals all, and return that one's number."""
-    number = next((n for n, others in enumerate(contests[:10]) if all(map(entry.rivals, others))), len(contests))
-    if number == len(contests):
-        contests.append([])
-    contests[number].append(entry)
-    return number

@@ -27,12 +27,12 @@ def parse(tool: Tool, arguments: Sequence[str]) -> dict[str, Any]:
         parameter = known.get(option[1:])
         if parameter is None:
             raise IllegalParameter(f"Unknown option '{option}'. {_advice(tool, option, known)}")
-        if parameter.is_flag and texts:
+        if parameter.is_flag and texts and not parameter.takes_both_forms:
             raise IllegalParameter(f"{option} is a flag and takes no value. Remove '{texts[0]}'.")
         if parameter.name in values:
             hint = " List all its values after one option, with spaces between." if parameter.is_list else ""
             log.warning("%s is given more than once, and only the last counts.%s", option, hint)
-        value = True if parameter.is_flag else parameter.parse(texts)
+        value = True if not texts and (parameter.is_flag or parameter.takes_both_forms) else parameter.parse(texts)
         if parameter in ACTIONS and value == "":
             raise IllegalParameter(f"{option} needs a path after it.")
         values[parameter.name] = value

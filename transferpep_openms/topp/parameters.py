@@ -29,6 +29,7 @@ class Parameter:
     minimum: float | None = None
     maximum: float | None = None
     formats: Sequence[str] = ()
+    takes_both_forms: bool = False  # a switch that may stand alone, or before 'true' or 'false', whatever its default
 
     def __post_init__(self) -> None:
         # Each of these would spoil a descriptor without a word from the program that reads it.

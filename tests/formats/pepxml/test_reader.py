@@ -71,10 +71,10 @@ def test_substitutions_and_modifications_given_only_as_text(tmp_path):
     assert spelled(search) == [["2 Pro->Ser (P)"], ["2 Phospho (S)"]]
 
 
-def test_queries_are_one_spectrum_only_with_the_same_run_scan_and_charge(tmp_path):
+def test_queries_are_one_spectrum_with_the_same_run_and_scan_at_any_charge(tmp_path):
     queries = [pepxml_query(pepxml_hit(), charge=charge) for charge in (2, 3, 2)]
     hits = read(tmp_path, pepxml(pepxml_run(*queries), pepxml_run(queries[0], name="other"))).hits
-    assert hits["spectrum"].tolist() == ["scan=7 charge=2", "scan=7 charge=3", "scan=7 charge=2", "scan=7"]
+    assert hits["spectrum"].tolist() == ["scan=7"] * 4
     assert hits["run"].tolist() == ["run", "run", "run", "other"]
 
 

@@ -163,13 +163,27 @@ def test_pin(tmp_path):
     assert search.hits[["run", "spectrum", "charge", "label", "before", "after"]].values.tolist() == [
         ["a", "scan=7", 2, TARGET, "K", "A"],
         ["a", "scan=7", 2, DECOY, "-", "A"],
-        ["b", "scan=7 mass=900.5", 2, TARGET, "K", "-"],
-        ["b", "scan=7 mass=1800.5", 4, TARGET, "K", "-"],
+        ["b", "scan=7", 2, TARGET, "K", "-"],
+        ["b", "scan=7", 4, TARGET, "K", "-"],
     ]
     assert search.hits["proteins"].tolist() == [("P1", "P2", "P3"), ("rev_P1",), ("P4",), ("P4",)]
     assert search.hits["mass_shift"].tolist() == [0.25, 0, 0, 0]
     np.testing.assert_array_equal(search.values["Xcorr"], [2.5, 1.5, 0.5, np.nan])
     assert labels(search)[0] == ["Oxidation (M)3"]
+
+
+@pytest.mark.parametrize(
+    ("precursors", "spectra"),
+    [
+        ([(2, 900.5), (2, 900.503), (2, 901.503)], 1),  # the ranks of one scan, one with another isotope peak
+        ([(2, 900.5), (3, 1350.2)], 1),  # one scan at two charges
+        ([(2, 900.5), (2, 900.503), (2, 1400.7)], 2),  # two runs that were pooled without their names
+    ],
+)
+def test_the_mass_tells_only_unnamed_runs_apart(tmp_path, precursors, spectra):
+    rows = [f"psm{n} ¦ 1 ¦ 7 ¦ {mass} ¦ {charge} ¦ 1.5 ¦ K.AK.A ¦ P1" for n, (charge, mass) in enumerate(precursors)]
+    search = read(tmp_path, tabbed("SpecId ¦ Label ¦ ScanNr ¦ ExpMass ¦ charge ¦ Xcorr ¦ Peptide ¦ Proteins", *rows))
+    assert (search.hits["spectrum"].nunique(), len(search.warnings)) == (spectra, spectra - 1)
 
 
 def test_an_id_that_differs_from_hit_to_hit_names_no_run(tmp_path):

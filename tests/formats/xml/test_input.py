@@ -133,7 +133,7 @@ formats/psmutils_ptmprophet.pep.xml"""
 
 
 def first_of_each_query(path):
-    """The manifest counts queries. Crux starts a new one whenever the charge changes down a scan's ranks."""
+    """The manifest counts queries, and a scan that was searched at several charges has several."""
     with formats.source.open_text(path) as stream:
         sizes = [query.count("<search_hit") for query in stream.read().split("<spectrum_query")[1:]]
     return np.unique(np.repeat(np.arange(len(sizes)), sizes), return_index=True)[1]
@@ -159,7 +159,8 @@ def test_public_files_give_the_counts_of_the_manifest(shared, name):
     search = formats.read(shared(f"data/{name}"))
     hits = search.hits.assign(label=decoys.decide(search).label)
     is_crux = name == "formats/crux_tide.pep.xml.gz"
-    top = hits.iloc[first_of_each_query(search.path)] if is_crux else hits.drop_duplicates(["run", "spectrum"])
+    is_by_query = is_crux or name == "formats/galaxyp_comet.pep.xml.gz"
+    top = hits.iloc[first_of_each_query(search.path)] if is_by_query else hits.drop_duplicates(["run", "spectrum"])
 
     def counts(chosen):
         return f"{(chosen['label'] == TARGET).sum()}/{(chosen['label'] == DECOY).sum()}"

@@ -1,5 +1,7 @@
 import subprocess
 
+import lxml.etree
+import lxml.html
 import numpy as np
 import pytest
 
@@ -177,8 +179,9 @@ def test_summary_holds_the_plot_data(tmp_path, run):
 def test_all_outputs_work_together(tmp_path, run):
     path, report = write_scored(tmp_path / "in.idXML", probabilities(0) | {"<script>x": 1.0}), tmp_path / "r.html"
     run("-in", path, "-out", tmp_path / "out.unknown", "-out_report", report)
-    assert "&lt;script&gt;x" in report.read_text(encoding="utf-8")
-    assert "<script>x" in (tmp_path / "out.unknown").read_text().replace("&lt;", "<").replace("&gt;", ">")
+    page = lxml.html.parse(report)
+    assert "<script>x" in [cell.text_content() for cell in page.iter("td")] and len(page.findall(".//script")) == 1
+    assert "<script>x" in lxml.etree.parse(tmp_path / "out.unknown").xpath("//ProteinHit/@accession")
 
 
 def test_public_protxml_has_the_published_counts(shared, run):

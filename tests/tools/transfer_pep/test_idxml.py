@@ -148,8 +148,8 @@ def test_the_text_writer_agrees_with_pyopenms(run, hits, tmp_path, monkeypatch, 
 @pytest.mark.parametrize(
     ("second", "spectra"),
     [
-        ({"charge": 3, "is_decoy": True}, 2),  # the scan, searched at another charge
-        ({"is_decoy": False}, 2),  # a second precursor
+        ({"charge": 3, "is_decoy": True}, 1),  # the scan, searched at another charge
+        ({"is_decoy": False}, 1),  # a second answer for the scan
         ({"is_decoy": True}, 1),  # the decoy search's answer
         ({"is_decoy": True, "spectrum": "scan=2"}, 2),  # another run, merged without a trace: its time differs
     ],

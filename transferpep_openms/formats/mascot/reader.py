@@ -93,11 +93,17 @@ def _read_file(path: str) -> Search:
 
 
 def _spectrum_names(sections: dict[str, dict[str, str]]) -> dict[int, str]:
-    """Each query's scan; else its title; else its number: the first of these that tells all queries apart."""
+    """Each query's scan; else its title; else its number: the first of these that tells all spectra apart.
+
+    A spectrum that was searched at several charges has one query for each, all with the same m/z.
+    """
     queries = {int(name[5:]): lines for name, lines in sections.items() if re.fullmatch(r"query\d{1,9}", name)}
+    precursors = {number: sections["summary"].get(f"qexp{number}", "").partition(",") for number in queries}
     for key, prefix in (("scans", "scan="), ("title", "")):
         names = {number: unquote(lines.get(key, "")).strip() for number, lines in queries.items()}
-        if all(names.values()) and len(set(names.values())) == len(names):
+        with_mz = {(name, precursors[number][0]) for number, name in names.items()}
+        with_charge = {(name, precursors[number][2]) for number, name in names.items()}
+        if all(names.values()) and len(with_charge) == len(names) and len(with_mz) == len(set(names.values())):
             return {number: prefix + name for number, name in names.items()}
     return {}
 

@@ -3,7 +3,6 @@
 import math
 import re
 from array import array
-from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
@@ -231,7 +230,6 @@ class _PepXmlReader:
         queries, charges, masses = np.asarray(self._queries), np.asarray(self._charges), np.asarray(self._masses)
         mz = masses / np.where(charges, abs(charges), np.nan) + np.sign(charges) * PROTON
         spectra = distinct_spectra(self._runs, self._spectra, mz.tolist(), self._warnings)
-        spectra = _by_charge(self._runs, spectra, self._charges.tolist())
         peptides = with_unlisted_fixed(self._peptides, [search.declared for search in self._searches])
         return hit_table(
             run=objects(self._runs)[queries],
@@ -268,13 +266,6 @@ def _spectrum_id(attributes: Attributes) -> str:
     name = attributes.get("spectrum", "")
     parts = _QUERY_NAME.fullmatch(name)
     return parts[1] if parts else name
-
-
-def _by_charge(runs: list[str], scans: list[str], charges: list[int]) -> list[str]:
-    """A scan searched at two charges is two spectra, as in the TPP, OpenMS and Percolator."""
-    queries = list(zip(runs, scans, charges, strict=True))
-    searched = Counter((run, scan) for run, scan, _ in set(queries))
-    return [f"{scan} charge={charge}" if searched[run, scan] > 1 else scan for run, scan, charge in queries]
 
 
 def _parsed(text: str) -> tuple[str, list[Modification]]:

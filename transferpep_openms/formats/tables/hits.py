@@ -17,7 +17,7 @@ from ...psms.search import DECOY, TARGET, UNLABELLED, Search, hit_table
 from .cells import Cells, per_distinct
 from .layouts import CHARGE_FLAG, Layout, plain
 from .peptides import read_forms, read_proteins
-from .spectra import keep_rows_apart, read_spectra
+from .spectra import keep_rows_apart, part_unnamed_runs, read_spectra
 
 _YES = ("1", "1.0", "true", "t", "yes", "y", "+", "x", "wahr", "vrai", "verdadero")
 _NO = ("0", "0.0", "false", "f", "no", "n", "falsch", "faux", "falso")
@@ -39,10 +39,12 @@ def to_search(cells: Cells, layout: Layout, file_format: str) -> Search:
     roles = {role: name for role, name in column.items() if name}
     warnings = cells.warnings
     hits: dict[str, Any] = _masses(cells, roles, layout)
-    hits |= read_spectra(cells, roles, file_format)
+    hits |= read_spectra(cells, roles)
     hits |= _charges(cells, roles, hits.pop("charge", None)) | _labels(cells, roles)
     if layout.is_ours:
         keep_rows_apart(cells, roles, hits)
+    elif "spectrum" not in roles and "observed_mass" in roles and (file_format == "pin" or "id" in roles):
+        part_unnamed_runs(cells, hits, cells.numbers(roles["observed_mass"]))
     peptides, fixed = _peptides(cells, roles, layout.roles.get("peptide", ()), warnings)
     if layout.unread and "modifications" not in layout.roles and not any(peptides.get("modifications", ())):
         warnings.append(

@@ -17,9 +17,11 @@ from .layouts import plain
 # The PSM ids of Comet and Crux (run_scan_charge_rank), MS-GF+ (run_SII_..._scan_charge_rank) and MSFragger
 # (run.scan.scan.charge_rank).
 _PSM_ID = r"^(?i:target_|decoy_)?(?P<run>.*?)(?:_SII_\d+_\d+_|\.\d+\.|_)(?P<scan>\d+)[_.](?P<charge>\d{1,2})_\d+$"
+# Da. The masses given for one precursor differ by rounding, and by a correction of up to three isotope peaks.
+_SAME_PRECURSOR = 3.5
 
 
-def read_spectra(cells: Cells, roles: Mapping[str, str], file_format: str) -> dict[str, Any]:
+def read_spectra(cells: Cells, roles: Mapping[str, str]) -> dict[str, Any]:
     """Each row's run and spectrum, and its charge if the PSM id holds one."""
     hits: dict[str, Any] = {}
     in_id = pc.extract_regex(cells.text(roles["id"]), _PSM_ID) if "id" in roles else None
@@ -57,14 +59,29 @@ def read_spectra(cells: Cells, roles: Mapping[str, str], file_format: str) -> di
             run = pc.struct_field(in_id, "run")
     hits["run"], hits["spectrum"] = per_distinct(run, str), per_distinct(spectrum, str)
 
-    # Percolator's spectrum is a scan with one precursor mass: a scan searched at two charges is two spectra.
-    if "spectrum" not in roles and "observed_mass" in roles and (file_format == "pin" or "id" in roles):
-        _tell_apart(hits, "mass", cells.numbers(roles["observed_mass"]))
-    elif not roles.keys() & {"spectrum", "scan"} and "charge" in hits:
+    # Percolator's results name no scan, only PSMs whose competition it has settled. Each id keeps its own row.
+    if not roles.keys() & {"spectrum", "scan"} and "charge" in hits:
         _tell_apart(hits, "charge", hits["charge"])
     for row in np.flatnonzero(hits["spectrum"] == ""):
         hits["spectrum"][row] = f"row={row + 1}"
     return hits
+
+
+def part_unnamed_runs(cells: Cells, hits: dict[str, Any], masses: NDArray[np.float64]) -> None:
+    """A table may pool runs without naming them. Then one scan number recurs, at one charge, with other masses."""
+    if any(hits["run"]):
+        return
+    scans = pd.factorize(hits["spectrum"])[0]
+    by_charge = pd.Series(masses).groupby([scans, hits["charge"]], sort=False)
+    if np.mean(by_charge.max() - by_charge.min() > _SAME_PRECURSOR) < 0.01:
+        return
+    order = np.lexsort((masses, scans))
+    starts = (np.diff(scans[order], prepend=-1) != 0) | (np.diff(masses[order], prepend=0) > _SAME_PRECURSOR)
+    lightest = np.empty(len(masses))
+    lightest[order] = masses[order][starts][np.cumsum(starts) - 1]
+    _tell_apart(hits, "mass", lightest)
+    cause = f"'{cells.source}' names no runs, and repeats scan numbers at other masses, which count as other spectra."
+    cells.warnings.append(Notice("input", cause, "Add a column 'run' to say which hits compete."))
 
 
 def keep_rows_apart(cells: Cells, roles: Mapping[str, str], hits: dict[str, Any]) -> None:

@@ -76,6 +76,7 @@ PARAMETERS = (
         "For -method picked: estimate the FDR as (D + 1) / T, which controls it but needs 100 proteins to reach 1 %. "
         "false gives D / T.",
         advanced=True,
+        takes_both_forms=True,
     ),
     Parameter(
         "size_bins", "int", 10, "For -method mayu: bins of protein length.", advanced=True, minimum=1, maximum=1000

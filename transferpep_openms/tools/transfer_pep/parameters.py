@@ -53,6 +53,7 @@ PARAMETERS = (
         False,
         "Count (decoys + 1) / targets instead of decoys / targets, in the global q-value and the _fdr methods.",
         advanced=True,
+        takes_both_forms=True,
     ),
     Parameter(
         "case",
