@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -18,6 +18,7 @@ from .decoys import Tag
 from .membership import Membership, Rows
 from .modifications import default_group_name, infer_fixed, matcher
 from .protein_list import ListedProteins
+from .protein_selectors import NEEDS_ALL, ProteinMatcher
 from .search import Search, distinct
 from .selectors import REST, VALUE, Selector, Spec
 
@@ -28,8 +29,16 @@ _SHOWN = 12
 class Grouper:
     """Sorts the hits `rows` of a search into groups. What selectors have in common is worked out once."""
 
-    def __init__(self, search: Search, rows: Rows, tag: Tag | None, listed: ListedProteins | None) -> None:
-        self._search, self._rows, self._tag, self._listed = search, rows, tag, listed
+    def __init__(
+        self,
+        search: Search,
+        rows: Rows,
+        tag: Tag | None,
+        listed: ListedProteins | None,
+        descriptions: Mapping[str, str] | None = None,
+    ) -> None:
+        self._search, self._rows = search, rows
+        self._matcher = ProteinMatcher(tag, listed, search.proteins, descriptions)
         self._hits = search.hits.iloc[rows]
         self._columns: dict[str, tuple[Rows, list[Any]]] = {}
         self.warnings: list[Notice] = []
@@ -39,6 +48,9 @@ class Grouper:
 
         The peaks of `each:shift` belong to the whole study, so its name keeps VALUE until `split_shifts`.
         """
+        if any(selector.kind == "description" for spec in specs for selector in spec.selectors):
+            accessions = {name for names in distinct(self._search.hits["proteins"])[1] for name in names}
+            self.warnings += self._matcher.check_descriptions(accessions, f"'{self._search.path}'")
         groups: dict[str, Rows] = {}
         sources: dict[str, str] = {}
         for spec in specs:
@@ -101,11 +113,7 @@ class Grouper:
             codes, texts = self._meta(selector.key)
             wanted = {_as_text(text), _as_text(pd.to_numeric(text, errors="coerce")) or text}
             return np.array([each in wanted for each in texts], bool)[codes]
-        if selector.kind == "listed":
-            if (listed := self._listed) is None:
-                raise IllegalParameter("The selector 'listed' needs a list of proteins. Give it with -group_proteins.")
-            return self._by_items("proteins", lambda accession: accession in listed)
-        return self._by_items("proteins", lambda accession: text in accession, every=selector.kind == "protein")
+        return self._by_items("proteins", self._matcher.test(selector), every=NEEDS_ALL[selector.kind])
 
     def _by_items(self, name: str, test: Callable[[Any], bool], every: bool = False) -> NDArray[np.bool_]:
         """Whether any (or every) item in each hit's tuple passes. Each distinct item is tested once."""
@@ -116,8 +124,7 @@ class Grouper:
 
     @cached_property
     def _proteins(self) -> tuple[list[Any], Rows, Rows, Rows]:
-        accessions, *rest = _flatten(self._distinct("proteins")[1])
-        return list(map(self._tag.strip, accessions)) if self._tag else accessions, *rest  # type: ignore[return-value]
+        return _flatten(self._distinct("proteins")[1])
 
     @cached_property
     def _modifications(self) -> tuple[list[Any], Rows, Rows, Rows]:
@@ -186,8 +193,11 @@ class Grouper:
             return _some("the meta-values", list(self._search.values.columns), 3 * _SHOWN)
         if kind == "peptide":
             return _some("the peptides", self._distinct("peptide")[1], 3)
-        if kind in ("protein", "any_protein", "listed"):
-            return _some("the proteins", self._proteins[0], 5)
+        if kind == "description":
+            texts = list(dict.fromkeys(filter(None, map(self._matcher.descriptions.get, self._proteins[0]))))
+            return _some("the descriptions", [f"'{text[:80]}'" for text in texts], 3)
+        if kind in NEEDS_ALL:
+            return _some("the proteins", list(map(self._matcher.target_of, self._proteins[0])), 5)
         values = self._numbers(kind)
         return f"no {kind} values" if np.isnan(values).all() else f"{kind} {np.nanmin(values):g}..{np.nanmax(values):g}"
 

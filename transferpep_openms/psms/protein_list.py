@@ -15,8 +15,14 @@ class ListedProteins:
 
     def __contains__(self, accession: str) -> bool:
         # Some engines report the whole FASTA header.
-        name = (accession.split() or [""])[0]
-        return name in self.accessions or name in self._fields or not self.accessions.isdisjoint(_fields(name))
+        names = spellings(accession)
+        return names[1] in self._fields or not self.accessions.isdisjoint(names)
+
+
+def spellings(accession: str) -> tuple[str, ...]:
+    """The names by which another file may know this protein."""
+    name = (accession.split() or [""])[0]
+    return accession, name, *_fields(name)
 
 
 def _fields(accession: str) -> tuple[str, ...]:

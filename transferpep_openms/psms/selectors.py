@@ -10,7 +10,7 @@ from .modifications import matcher
 
 REST = "rest"
 RANGES = ("shift", "charge", "missed", "length")
-_KINDS = ("mod", "protein", "any_protein", "listed", *RANGES, "peptide", "meta", "each")
+_KINDS = ("mod", "protein", "any_protein", "listed", "description", *RANGES, "peptide", "meta", "each")
 _SELECTOR = re.compile(rf"\s*(!?)\s*({'|'.join(_KINDS)})\s*(?::(.*)|$)", re.IGNORECASE | re.DOTALL)
 _HELP = "Write it as phospho=mod:Phospho; the kinds of selector are " + ", ".join(_KINDS) + "."
 

@@ -146,7 +146,7 @@ class _PepXmlReader:
         if words := attributes.get("protein", "").split(None, 1):
             accession = words[0]
             self._accessions[accession] = None
-            if accession not in self._proteins:
+            if not self._proteins.get(accession):
                 description = attributes.get("protein_descr") or "".join(words[1:])
                 self._proteins[accession] = {"description": description} if description else {}
 
