@@ -17,8 +17,8 @@ def cwltool(scripts, missing, repository, tmp_path):
     path = f"{scripts}{os.pathsep}{os.environ['PATH']}"
     runner = shutil.which("cwltool", path=path) or missing("cwltool is not installed")
 
-    def run(name, job):
-        description = repository / "workflows/cwl" / f"{name}.cwl"
+    def run(name, job, folder=repository / "workflows/cwl"):
+        description = folder / f"{name}.cwl"
         command = [runner, "--no-container", "--outdir", tmp_path / "results", description, job]
         result = subprocess.run(command, env=os.environ | {"PATH": path}, capture_output=True, text=True)
         assert result.returncode == 0, result.stderr
@@ -62,3 +62,13 @@ def test_a_folder_of_outputs_comes_back(cwltool, jobs, tmp_path):
     (tmp_path / "job.json").write_text(json.dumps(job))
     folder = cwltool("PermuteDatabase", tmp_path / "job.json")["out_dir_folder"]
     assert len(list(Path(folder["path"]).glob("*.fasta"))) == 3
+
+
+def test_the_nested_description_runs_the_nested_job(cwltool, jobs, tmp_path):
+    [tool] = [tool for tool in TOOLS if tool.name == "ProteinFDR"]
+    arguments = [text for name, path in jobs[tool.name].items() for text in (f"-{name}", path)]
+    arguments += ["-search:missed_cleavages", "4", "-out_summary", "summary.json", "-log", "log.txt", "-debug", "1"]
+    assert main(tool, [*arguments, "-write_nested_cwl", tmp_path, "-write_nested_json", tmp_path]) == 0
+    assert json.loads((tmp_path / "ProteinFDR.json").read_text())["search"]["missed_cleavages"] == 4
+    results = cwltool(tool.name, tmp_path / "ProteinFDR.json", tmp_path)
+    assert "'search:missed_cleavages': 4" in Path(results["log_file"]["path"]).read_text()

@@ -91,7 +91,8 @@ def test_a_mangled_file_is_corrupt_input(call, text):
 
 
 @pytest.mark.parametrize(
-    ("option", "place", "file"), [("-write_ini", "p.ini", "p.ini"), ("-write_json", ".", "Demo.json")]
+    ("option", "place", "file"),
+    [("-write_ini", "p.ini", "p.ini"), ("-write_json", ".", "Demo.json"), ("-write_nested_json", ".", "Demo.json")],
 )
 def test_any_values_survive_writing_and_reading(call, option, place, file):
     rng = random.Random(1)
@@ -116,6 +117,19 @@ def test_json_sections_may_be_flat_or_nested(call):
     Path("p.json").write_text(json.dumps(job))
     values = call("-ini", "p.json").values
     assert (values["algorithm:cut"], values["algorithm:mode"], values["tag"]) == (3.0, "b", "rev_")
+
+
+def test_json_may_list_files_as_openms_does(call):
+    Path("p.json").write_text(json.dumps({"in": {"class": "File", "path": ["a.idXML", "b.mzid"]}}))
+    assert call("-ini", "p.json").values["in"] == ["a.idXML", "b.mzid"]
+
+
+def test_nested_json_has_an_object_for_each_section(call):
+    assert call("-in", "a.idXML", "b.idparquet", "-write_nested_json", ".").code == 0
+    job = json.loads(Path("Demo.json").read_text())
+    assert job["algorithm"] == {"cut": 1.0, "tiny": 0.01, "mode": "a", "keys": None}
+    assert [each["class"] for each in job["in"]] == ["File", "Directory"]
+    assert call("-write_json", ".", "-write_nested_json", ".").code == 6
 
 
 def test_openms_reads_our_file_and_we_read_what_it_writes_back(call):

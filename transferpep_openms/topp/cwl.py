@@ -1,10 +1,12 @@
 """Writes a parameter table in the Common Workflow Language (CWL 1.2), and its values as a CWL job."""
 
 import json
+import os
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from .. import __version__
+from ..outputs import is_folder_name
 from .parameters import Parameter, Tool, spell
 
 TYPES = {
@@ -20,26 +22,46 @@ TYPES = {
 YAML_WORDS = frozenset({"null", "true", "false", "yes", "no", "on", "off", "y", "n"})
 
 
-def cwl_text(tool: Tool) -> str:
+def cwl_text(tool: Tool, *, nested: bool = False) -> str:
     """Return a CommandLineTool that needs no JavaScript. An output file is asked for by giving its name."""
-    table = tool.table.values()
-    outputs = [parameter for parameter in table if _output_class(parameter)]
+    outputs = [parameter for parameter in tool.table.values() if _output_class(parameter)]
     document = {
         "cwlVersion": "v1.2",
         "class": "CommandLineTool",
         "label": f"{tool.name} {__version__}",
         "doc": tool.description,
         "baseCommand": tool.name,
-        "inputs": {_identifier(parameter): _input(parameter) for parameter in table},
-        "outputs": {_output_identifier(parameter): _output(parameter) for parameter in outputs},
+        "inputs": _inputs(_sections(tool, nested)),
+        "outputs": {_output_identifier(parameter): _output(parameter, nested) for parameter in outputs},
     }
     return "\n".join(_yaml_lines(document)) + "\n"
 
 
-def job_text(tool: Tool, values: Mapping[str, Any]) -> str:
+def job_text(tool: Tool, values: Mapping[str, Any], *, nested: bool = False) -> str:
     """Return `values` as JSON that a CWL runner and -ini both read."""
-    job = {_identifier(parameter): _job_value(parameter, values[name]) for name, parameter in tool.table.items()}
-    return json.dumps(job, indent=2) + "\n"
+    job = json.dumps(_sections(tool, nested), indent=2, default=lambda each: _job_value(each, values[each.name]))
+    return job + "\n"
+
+
+def _sections(tool: Tool, nested: bool) -> dict[str, Any]:
+    """The parameters by their names in CWL. If `nested`, each section is a dictionary of its own."""
+    top: dict[str, Any] = {}
+    for parameter in tool.table.values():
+        *sections, name = parameter.name.split(":") if nested else [_identifier(parameter)]
+        inner = top
+        for section in sections:
+            inner = inner.setdefault(section, {})
+        inner[name] = parameter
+    return top
+
+
+def _inputs(section: Mapping[str, Any], *, is_record: bool = False) -> dict[str, Any]:
+    return {
+        name: _input(entry, is_record)
+        if isinstance(entry, Parameter)
+        else {"type": ["null", {"type": "record", "fields": _inputs(entry, is_record=True)}]}
+        for name, entry in section.items()
+    }
 
 
 def _identifier(parameter: Parameter) -> str:
@@ -62,24 +84,30 @@ def _output_identifier(parameter: Parameter) -> str:
     )
 
 
-def _type(parameter: Parameter, base: str) -> str:
-    return base + "[]" * parameter.is_list + "?" * (not parameter.required)
+def _type(parameter: Parameter, base: str) -> Any:
+    if base != "File" or not parameter.takes_folders:
+        return base + "[]" * parameter.is_list + "?" * (not parameter.required)
+    either = ["File", "Directory"]
+    kinds = [{"type": "array", "items": either}] if parameter.is_list else either
+    return ["null"] * (not parameter.required) + kinds
 
 
-def _input(parameter: Parameter) -> dict[str, Any]:
-    kind: Any = _type(parameter, TYPES[parameter.kind])
+def _input(parameter: Parameter, is_field: bool) -> dict[str, Any]:
+    kind = _type(parameter, TYPES[parameter.kind])
     if parameter.words and not parameter.is_flag and not parameter.is_list:
         choice = {"type": "enum", "symbols": list(parameter.words)}
         kind = choice if parameter.required else ["null", choice]
     entry = {"type": kind, "doc": " ".join(parameter.description.split())}
-    if (default := _job_value(parameter, parameter.initial)) is not None:
+    # CWL allows no default on a record's field. The tool applies its own.
+    if not is_field and (default := _job_value(parameter, parameter.initial)) is not None:
         entry["default"] = default
     return entry | {"inputBinding": {"prefix": f"-{parameter.name}"}}
 
 
-def _output(parameter: Parameter) -> dict[str, Any]:
+def _output(parameter: Parameter, nested: bool) -> dict[str, Any]:
     kind = _type(parameter, _output_class(parameter) or "File")
-    return {"type": kind, "outputBinding": {"glob": f"$(inputs.{_identifier(parameter)})"}}
+    name = parameter.name.replace(":", ".") if nested else _identifier(parameter)
+    return {"type": kind, "outputBinding": {"glob": f"$(inputs.{name})"}}
 
 
 def _job_value(parameter: Parameter, value: Any) -> Any:
@@ -87,7 +115,10 @@ def _job_value(parameter: Parameter, value: Any) -> Any:
     if value in ("", []) and value == parameter.initial:
         return None
     if parameter.kind == "input-file":
-        files = [{"class": "File", "path": path} for path in (value if parameter.is_list else [value])]
+        files = [
+            {"class": "Directory" if os.path.isdir(path) or is_folder_name(path) else "File", "path": path}
+            for path in (value if parameter.is_list else [value])
+        ]
         return files if parameter.is_list else files[0]
     return spell(value) if parameter.kind == "bool" and not parameter.is_flag else value
 

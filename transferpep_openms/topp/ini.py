@@ -115,6 +115,8 @@ def _json_items(job: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, li
         name = prefix + key.replace("__", ":")
         if isinstance(value, dict) and "class" not in value:
             yield from _json_items(value, f"{name}:")
+        elif isinstance(value, dict) and isinstance(value.get("path"), list):  # OpenMS's way to write several files
+            yield name, [_json_text(entry) for entry in value["path"]]
         elif value is not None:
             yield name, [_json_text(entry) for entry in (value if isinstance(value, list) else [value])]
 
@@ -123,5 +125,5 @@ def _json_text(value: Any) -> str:
     if isinstance(value, dict):
         value = value.get("path")
     if not isinstance(value, str | int | float):
-        raise ValueError("a value is neither a text, a number nor a File with a path")
+        raise ValueError("a value is neither a text, a number nor a File or Directory with a path")
     return spell(value)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from ..errors import IllegalParameter
+from ..outputs import FOLDER_FORMAT
 
 Kind = Literal["string", "int", "double", "bool", "input-file", "output-file"]
 
@@ -47,6 +48,10 @@ class Parameter:
     @property
     def is_file(self) -> bool:
         return self.kind in ("input-file", "output-file")
+
+    @property
+    def takes_folders(self) -> bool:
+        return FOLDER_FORMAT in self.formats
 
     @property
     def is_flag(self) -> bool:
@@ -140,6 +145,8 @@ ACTIONS = (
     Parameter("write_ctd", "string", "", "Write the description for KNIME (CTD) into this folder.", advanced=True),
     Parameter("write_cwl", "string", "", "Write the description for CWL into this folder.", advanced=True),
     Parameter("write_json", "string", "", "Write the parameters as a CWL job into this folder.", advanced=True),
+    Parameter("write_nested_cwl", "string", "", "As -write_cwl, with a record for each section.", advanced=True),
+    Parameter("write_nested_json", "string", "", "As -write_json, with an object for each section.", advanced=True),
 )
 
 

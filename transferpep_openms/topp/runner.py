@@ -4,6 +4,7 @@ import logging
 import os
 import sys
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -80,10 +81,13 @@ def _descriptors(tool: Tool, given: Mapping[str, Any], values: Mapping[str, Any]
         texts[Path(given["write_ini"])] = descriptors.ini_text(tool, values)
     if "write_ctd" in given:
         texts[Path(given["write_ctd"], f"{tool.name}.ctd")] = descriptors.ctd_text(tool)
-    if "write_cwl" in given:
-        texts[Path(given["write_cwl"], f"{tool.name}.cwl")] = cwl.cwl_text(tool)
-    if "write_json" in given:
-        texts[Path(given["write_json"], f"{tool.name}.json")] = cwl.job_text(tool, values)
+    for extension, text in (("cwl", partial(cwl.cwl_text, tool)), ("json", partial(cwl.job_text, tool, values))):
+        for option, nested in ((f"write_{extension}", False), (f"write_nested_{extension}", True)):
+            if option in given:
+                path = Path(given[option], f"{tool.name}.{extension}")
+                if path in texts:
+                    raise IllegalParameter(f"Two options would write '{path}'. Give -{option} a folder of its own.")
+                texts[path] = text(nested=nested)
     return texts
 
 
