@@ -18,7 +18,8 @@ from transferpep_openms.psms.known_scores import FORMER
 from transferpep_openms.psms.search import MIXTURE_SCORE, PEP, PEPTIDE_PEP, Q_VALUE, UNLABELLED
 
 ADDED = re.compile(
-    r'\s*<(x:)?(?:cvParam [^>]*"MS:100(?:2351|2354|2359|1868)"[^>]*/>|userParam name="transferpep:[^>]*/>'
+    r'\s*<(x:)?(?:cvParam [^>]*"MS:100(?:2351|2354|2359|1868|3115|2490|2497|2500|2520)"[^>]*/>'
+    r'|userParam name="transferpep:[^>]*/>|AdditionalSearchParams><[^>]*"MS:1002490".*?AdditionalSearchParams>'
     r'|AnalysisSoftwareList><AnalysisSoftware id="transferpep.*?</AnalysisSoftwareList>'
     r'|AnalysisSoftware id="transferpep.*?</(x:)?AnalysisSoftware>)'
 )
@@ -62,11 +63,12 @@ def test_results_are_added_and_no_other_byte_changes(tmp_path, monkeypatch, form
 def test_the_terms_are_those_of_psi_ms(tmp_path):
     search = read(tmp_path, MZID)
     hit = etree.parse(write(search, annotate(search), tmp_path / "out")).find(".//{*}SpectrumIdentificationItem")
-    assert {each.get("accession"): (each.get("name"), each.get("value")) for each in hit.findall("{*}cvParam")[1:]} == {
+    assert {each.get("accession"): (each.get("name"), each.get("value")) for each in hit.findall("{*}cvParam")[3:]} == {
         "MS:1002351": ("PSM-level local FDR", "0.25"),
         "MS:1002354": ("PSM-level q-value", "0.125"),
         "MS:1002359": ("peptide sequence-level local FDR", "0.0625"),
         "MS:1001868": ("distinct peptide-level q-value", "0.03125"),
+        "MS:1003115": ("OpenMS:Target-decoy PSM q-value", "0.125"),
     }
 
 
@@ -132,7 +134,7 @@ def test_public_documents_come_back_whole(tmp_path, shared, name):
     search = formats.read(shared(f"data/formats/{name}"))
     path = write(search, annotate(search), tmp_path / "out")
     with formats.source.open_binary(search.path) as stream:
-        assert ADDED.sub("", path.read_bytes().decode("latin-1")) == stream.read().decode("latin-1")
+        assert ADDED.sub("", path.read_bytes().decode("latin-1")) == ADDED.sub("", stream.read().decode("latin-1"))
     assert schema_errors(path) == schema_errors(search.path)
 
 

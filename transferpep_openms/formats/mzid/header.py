@@ -1,6 +1,7 @@
 """What an mzIdentML document says of the search: software, settings and input files."""
 
 from collections.abc import Callable
+from functools import partial
 from urllib.parse import unquote
 
 from ...psms.unimod import C_TERM, N_TERM
@@ -8,7 +9,7 @@ from ..xml.hits import is_true
 from ..xml.mods import Declared
 from ..xml.stream import END, Attributes, Scope, XmlStream, into
 from .sequences import name_and_accession, stated_mass
-from .terms import SOFTWARE_ID, MzidLayout, RunRecord
+from .terms import PEPTIDE_SCORING, SOFTWARE_ID, MzidLayout, RunRecord
 
 # Specificity rules: the terminus, and whether it has to be the protein's.
 _RULES = {
@@ -65,7 +66,9 @@ class Header:
             self._software[key] = parameter.get(field, "").replace("\\!", "!") or self._software[key]
 
         def add_record(text: str) -> None:
-            self._layout.records.append((offset, RunRecord.from_json(text)))
+            record = RunRecord.from_json(text)
+            self._layout.records.append((offset, record))
+            self._software[key] = record.engine
 
         if key.startswith(SOFTWARE_ID):
             return {"Customizations": lambda _: self._stream.text(add_record)}
@@ -73,7 +76,23 @@ class Header:
 
     def _start_protocol(self, attributes: Attributes) -> Scope:
         self._searched_with.append(attributes.get("analysisSoftware_ref") or attributes.get("AnalysisSoftware_ref", ""))
-        return {"ModificationParams": self._start_modifications, "Enzymes": into({"Enzyme": self._start_enzyme})}
+        layout = self._layout
+        layout.protocol_ends.append(("", 0))
+
+        def note_term(parameter: Attributes) -> None:
+            layout.has_peptide_scoring |= parameter.get("accession") == PEPTIDE_SCORING[0].accession
+
+        def note_end(element: str) -> None:
+            layout.protocol_ends[-1] = element, self._stream.offset()
+
+        return {
+            **{
+                element: into({"cvParam": note_term, END: partial(note_end, element)})
+                for element in ("SearchType", "AdditionalSearchParams")
+            },
+            "ModificationParams": self._start_modifications,
+            "Enzymes": into({"Enzyme": self._start_enzyme}),
+        }
 
     def _start_enzyme(self, attributes: Attributes) -> Scope | None:
         if self.enzyme:

@@ -9,9 +9,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ... import __version__
-from ...psms.search import Annotation
-from .terms import OWN_PREFIXES, RESULT_TERMS, SOFTWARE_ID, RunRecord, Term
+from ...psms.competition import peptide_keys
+from ...psms.search import PEPTIDE_PEP, PEPTIDE_Q_VALUE, Q_VALUE, Annotation
+from .terms import OWN_PREFIXES, PEPTIDE_GROUP, PEPTIDE_PASSES, Q_VALUE_COPY, RESULT_TERMS, SOFTWARE_ID, RunRecord, Term
 
+PSI_MS = "PSI-MS"  # the id of that vocabulary, unless the document has one for it
 PSI_MS_URI = "https://raw.githubusercontent.com/HUPO-PSI/psi-ms-CV/master/psi-ms.obo"
 
 _ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\t": "&#9;", "\n": "&#10;", "\r": "&#13;"}
@@ -22,6 +24,12 @@ _BLOCK = 8192  # hits whose text is made at a time
 def escape(text: str) -> str:
     """Text for an attribute or an element. The control characters that XML cannot hold become U+FFFD."""
     return _SPECIAL.sub(lambda special: _ESCAPES.get(special[0], "\ufffd"), text)
+
+
+def cv_element(term: Term, vocabulary: str = PSI_MS, prefix: str = "", *, value: object = "", unit: str = "") -> str:
+    stated = "" if value == "" else f' value="{escape(str(value))}"'
+    named = f'cvRef="{escape(vocabulary)}" accession="{term.accession}" name="{term.name}"'
+    return f"<{prefix}cvParam {named}{stated}{unit}/>"
 
 
 class MzidParameter(NamedTuple):
@@ -48,8 +56,7 @@ class MzidParameter(NamedTuple):
 
 
 def cv_parameter(term: Term, column: NDArray[Any], psi_ms: str, prefix: str = "") -> MzidParameter:
-    start = f'<{prefix}cvParam cvRef="{escape(psi_ms)}" accession="{term.accession}" name="{term.name}" value="'
-    return MzidParameter.of(start, column)
+    return MzidParameter.of(cv_element(term, psi_ms, prefix).removesuffix("/>") + ' value="', column)
 
 
 def user_parameter(name: str, column: NDArray[Any], prefix: str = "", *, typed: bool = True) -> MzidParameter:
@@ -66,16 +73,28 @@ def result_parameters(
 ) -> tuple[list[MzidParameter], dict[str, str]]:
     """The results as parameters, cvParams first, and the accessions used, each with its value's name."""
     parameters, terms = [], {}
-    for name, term in RESULT_TERMS.items():
+    for name, term in (*RESULT_TERMS.items(), (Q_VALUE, Q_VALUE_COPY)):
         if name in annotation.values:
             parameters.append(cv_parameter(term, annotation.values[name], psi_ms, prefix))
             if len(parameters[-1].rows):
-                terms[term.accession] = name
+                terms[term.accession] = "" if term == Q_VALUE_COPY else name
     for name in annotation.values:
         if name not in RESULT_TERMS and name != "target_decoy":  # decoys have their own place in the format
             marked = name if name.startswith(OWN_PREFIXES) else own_prefix(annotation.tool) + name
             parameters.append(user_parameter(marked, annotation.values[name], prefix, typed=typed))
     return parameters, terms
+
+
+def peptide_parameters(
+    hits: pd.DataFrame, annotation: Annotation, psi_ms: str, prefix: str = ""
+) -> tuple[list[MzidParameter], dict[str, str]]:
+    """What must stand beside peptide-level scores, if there are any. No threshold is applied, so all peptides pass."""
+    if PEPTIDE_Q_VALUE not in annotation.values and PEPTIDE_PEP not in annotation.values:
+        return [], {}
+    # OpenMS 2.6 stops at a hit's term whose value is no number, so the group is a hash of 53 bits, and true is 1.
+    columns = {PEPTIDE_GROUP: peptide_keys(hits) >> np.uint64(11), PEPTIDE_PASSES: np.ones(len(hits), np.int8)}
+    parameters = [cv_parameter(term, column, psi_ms, prefix) for term, column in columns.items()]
+    return parameters, {term.accession: "" for term in columns}
 
 
 def elements_by_row(parameters: Sequence[MzidParameter], rows: NDArray[np.intp]) -> Iterator[list[str]]:
@@ -90,19 +109,19 @@ def elements_by_row(parameters: Sequence[MzidParameter], rows: NDArray[np.intp])
 
 
 def run_record(
-    annotation: Annotation, terms: dict[str, str], main_score: str | None, directions: Mapping[str, bool]
+    annotation: Annotation, terms: dict[str, str], main_score: str | None, directions: Mapping[str, bool], engine: str
 ) -> RunRecord:
     higher = {**directions, annotation.score: annotation.higher_is_better}
     higher = {name: bool(value) for name, value in higher.items()}
-    return RunRecord(annotation.tool, terms, main_score, higher, dict(annotation.parameters))
+    return RunRecord(annotation.tool, terms, main_score, higher, dict(annotation.parameters), engine)
 
 
 def software_element(record: RunRecord, psi_ms: str, prefix: str = "") -> str:
     tool = escape(record.tool)
+    term = cv_element(Term("MS:1000752", "TOPP software"), psi_ms, prefix, value=record.tool)
     return (
         f'<{prefix}AnalysisSoftware id="{SOFTWARE_ID}{tool}" name="{tool}" version="{__version__}">'
-        f'<{prefix}SoftwareName><{prefix}cvParam cvRef="{escape(psi_ms)}" accession="MS:1000799" '
-        f'name="custom unreleased software tool" value="{tool}"/></{prefix}SoftwareName>'
+        f"<{prefix}SoftwareName>{term}</{prefix}SoftwareName>"
         f"<{prefix}Customizations>{escape(record.to_json()).replace('&quot;', chr(34))}</{prefix}Customizations>"
         f"</{prefix}AnalysisSoftware>"
     )

@@ -1,48 +1,44 @@
 """A new mzIdentML 1.2 document, for hits that were read from another format."""
 
+import logging
 import math
-import os
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
-from urllib.parse import quote
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ...errors import IncompatibleInput
 from ...psms.competition import spectrum_keys
 from ...psms.known_scores import FORMER
 from ...psms.naming import is_unnamed
 from ...psms.scores import column as score_column
 from ...psms.search import DECOY, TARGET, Annotation, Modification, Search
-from ...psms.unimod import C_TERM, N_TERM
 from ..source import FilePath
+from . import settings
 from .markup import (
+    PSI_MS,
     PSI_MS_URI,
     MzidParameter,
+    cv_element,
     cv_parameter,
     elements_by_row,
     escape,
     own_prefix,
+    peptide_parameters,
     result_parameters,
     run_record,
-    software_element,
     user_parameter,
 )
-from .terms import HIT_PARAMETERS, RESULT_TERMS, engine_term
+from .terms import HIT_PARAMETERS, RESULT_TERMS, Term, engine_term
 
-_PSI_MS = "PSI-MS"
+log = logging.getLogger(__name__)
+
+_DESCRIPTION, _TIME = Term("MS:1001088", "protein description"), Term("MS:1000894", "retention time")
 _SECONDS = ' unitCvRef="UO" unitAccession="UO:0000010" unitName="second"'
-_RULES = {
-    N_TERM: ("MS:1001189", "modification specificity peptide N-term"),
-    C_TERM: ("MS:1001190", "modification specificity peptide C-term"),
-}
 _HEAD = f"""<?xml version="1.0" encoding="UTF-8"?>
 <MzIdentML xmlns="http://psidev.info/psi/pi/mzIdentML/1.2" id="results" version="1.2.0">
 <cvList>
-  <cv id="{_PSI_MS}" fullName="PSI-MS" uri="{PSI_MS_URI}"/>
+  <cv id="{PSI_MS}" fullName="PSI-MS" uri="{PSI_MS_URI}"/>
   <cv id="UNIMOD" fullName="UNIMOD" uri="http://www.unimod.org/obo/unimod.obo"/>
   <cv id="UO" fullName="Unit Ontology" uri="http://purl.obolibrary.org/obo/uo.obo"/>
 </cvList>
@@ -51,31 +47,13 @@ _HEAD = f"""<?xml version="1.0" encoding="UTF-8"?>
 
 def write(search: Search, annotation: Annotation, path: FilePath) -> None:
     if search.hits.empty:
-        raise IncompatibleInput(f"'{search.path}' has no hits, and mzIdentML needs at least one. Write idXML instead.")
+        log.warning(
+            "'%s' has no hits, so its mzIdentML has an empty list of results, which validators refuse. "
+            "Leave that file out of a submission.",
+            search.path,
+        )
     with open(path, "w", encoding="utf-8", newline="\n") as output:
         output.writelines(_Document(search, annotation).parts())
-
-
-def _cv(accession: str, name: str, value: object = "", unit: str = "") -> str:
-    stated = "" if value == "" else f' value="{escape(str(value))}"'
-    return f'<cvParam cvRef="{_PSI_MS}" accession="{accession}" name="{name}"{stated}{unit}/>'
-
-
-def _named(element: str, name: str) -> str:
-    return f'<{element}><userParam name="{escape(name)}"/></{element}>'
-
-
-def _location(path: str) -> str:
-    """A path as a URI reference, in which only a drive or scheme may have a colon."""
-    drive = re.match(r"[A-Za-z]+:(?=[/\\](?!/))|file:", path)
-    start = drive[0] if drive else ""
-    return start + quote(path.removeprefix(start), safe="/\\", errors="replace")
-
-
-def _modification_term(modification: Modification) -> str:
-    if modification.unimod:
-        return f'<cvParam cvRef="UNIMOD" accession="UNIMOD:{modification.unimod}" name="{escape(modification.name)}"/>'
-    return _cv("MS:1001460", "unknown modification", "" if is_unnamed(modification) else modification.name)
 
 
 def _flank(name: str, residue: str) -> str:
@@ -85,7 +63,7 @@ def _flank(name: str, residue: str) -> str:
 class _Document:
     def __init__(self, search: Search, annotation: Annotation) -> None:
         self._search, self._annotation, self._hits = search, annotation, search.hits
-        self._runs = {run: number for number, run in enumerate(self._hits["run"].unique(), 1)}
+        self._runs = {run: number for number, run in enumerate(self._hits["run"].unique(), 1)} or {"": 1}
         # Each of these leads to the number in an element's id.
         self._peptides: dict[tuple[str, tuple[Modification, ...]], int] = {}
         self._proteins: dict[str, int] = {}
@@ -116,23 +94,26 @@ class _Document:
 
     def parts(self) -> Iterator[str]:
         search = self._search
-        results, result_terms = result_parameters(self._annotation, _PSI_MS)
+        results, result_terms = result_parameters(self._annotation, PSI_MS)
         own, own_terms = self._input_parameters()
         # An error rate that the input held gives up its name to ours.
         former = {name: FORMER + name for name in RESULT_TERMS}
         ranked = replace(self._annotation, score=former.get(self._annotation.score, self._annotation.score))
         directions = {former.get(name, name): higher for name, higher in search.higher_is_better.items()}
         main_score = search.main_score and former.get(search.main_score, search.main_score)
-        record = run_record(ranked, own_terms | result_terms, main_score, directions)
-        engine = search.engine or "unknown"
+        groups, group_terms = peptide_parameters(self._hits, self._annotation, PSI_MS)
+        record = run_record(ranked, own_terms | group_terms | result_terms, main_score, directions, search.engine)
+        met = (found for _, modifications in self._peptides for found in modifications)
         yield _HEAD
-        yield "<AnalysisSoftwareList>\n"
-        yield f'  <AnalysisSoftware id="engine" name="{escape(engine)}">{_named("SoftwareName", engine)}'
-        yield f"</AnalysisSoftware>\n  {software_element(record, _PSI_MS)}\n</AnalysisSoftwareList>\n"
+        yield from settings.software(search, record)
         yield from self._sequences()
-        yield from self._protocol()
-        yield from self._inputs()
-        yield from self._results(sorted([*results, *own], key=lambda entry: entry.start.startswith("<userParam")))
+        yield from settings.protocol(search, record.tool, self._runs.values(), met, bool(groups))
+        yield "<DataCollection>\n"
+        yield from settings.inputs(search, self._runs)
+        parameters = sorted([*groups, *results, *own], key=lambda entry: entry.start.startswith("<userParam"))
+        yield '<AnalysisData>\n<SpectrumIdentificationList id="list">\n'
+        yield from self._results(parameters)
+        yield "</SpectrumIdentificationList>\n</AnalysisData>\n</DataCollection>\n</MzIdentML>\n"
 
     def _input_parameters(self) -> tuple[list[MzidParameter], dict[str, str]]:
         """The values that the input held, but for those of an earlier run of this tool."""
@@ -150,7 +131,7 @@ class _Document:
             column, term = search.values[name].to_numpy(), engine_term(search.engine, name)
             if term and term.accession not in terms:
                 terms[term.accession] = name
-                parameters.append(cv_parameter(term, column, _PSI_MS))
+                parameters.append(cv_parameter(term, column, PSI_MS))
             else:
                 parameters.append(user_parameter(FORMER + name if name in RESULT_TERMS else name, column))
         # A hit without proteins has no evidence to carry its label, and one without m/z no place for its mass shift.
@@ -171,7 +152,7 @@ class _Document:
             sequence = re.sub("[^A-Z]", "", facts.get("sequence", "").upper())
             yield f'  <DBSequence id="protein_{number}" accession="{escape(accession)}" searchDatabase_ref="database">'
             yield f"<Seq>{sequence}</Seq>" if sequence else ""
-            yield _cv("MS:1001088", "protein description", facts["description"]) if facts.get("description") else ""
+            yield cv_element(_DESCRIPTION, value=facts["description"]) if facts.get("description") else ""
             yield "</DBSequence>\n"
         for (sequence, modifications), number in self._peptides.items():
             residues = re.sub("[^A-Z]", "X", sequence.upper())
@@ -180,7 +161,7 @@ class _Document:
                 residue = f' residues="{found.site}"' if re.fullmatch("[A-Z]", found.site) else ""
                 mass = f' monoisotopicMassDelta="{found.mass}"' if found.mass or is_unnamed(found) else ""
                 yield f'\n    <Modification location="{found.position}"{residue}{mass}>'
-                yield f"{_modification_term(found)}</Modification>"
+                yield f"{settings.modification_term(found)}</Modification>"
             yield "</Peptide>\n"
         for (peptide, protein, is_decoy, before, after), number in self._evidence.items():
             yield (
@@ -190,66 +171,23 @@ class _Document:
             )
         yield "</SequenceCollection>\n"
 
-    def _protocol(self) -> Iterator[str]:
-        yield '<AnalysisCollection>\n  <SpectrumIdentification id="search" '
-        yield 'spectrumIdentificationProtocol_ref="protocol" spectrumIdentificationList_ref="list">\n'
-        yield from (f'    <InputSpectra spectraData_ref="run_{number}"/>\n' for number in self._runs.values())
-        yield '    <SearchDatabaseRef searchDatabase_ref="database"/>\n  </SpectrumIdentification>\n'
-        yield "</AnalysisCollection>\n<AnalysisProtocolCollection>\n"
-        yield '  <SpectrumIdentificationProtocol id="protocol" analysisSoftware_ref="engine">\n'
-        yield f"    <SearchType>{_cv('MS:1001083', 'ms-ms search')}</SearchType>\n"
-        yield from self._search_modifications()
-        if self._search.enzyme:
-            yield f'    <Enzymes><Enzyme id="enzyme">{_named("EnzymeName", self._search.enzyme)}</Enzyme></Enzymes>\n'
-        yield f"    <Threshold>{_cv('MS:1001494', 'no threshold')}</Threshold>\n"
-        yield "  </SpectrumIdentificationProtocol>\n</AnalysisProtocolCollection>\n"
-
-    def _search_modifications(self) -> Iterator[str]:
-        """Each modification met, as fixed or variable. Where the input did not say which, neither does the output."""
-        fixed = self._search.fixed_modifications
-        met = {found.label: found for _, modifications in self._peptides for found in modifications}
-        if fixed is None or not met:
+    def _results(self, parameters: list[MzidParameter]) -> Iterator[str]:
+        if self._hits.empty:
             return
-        yield "    <ModificationParams>\n"
-        for label, found in sorted(met.items()):
-            rule = f"<SpecificityRules>{_cv(*_RULES[found.site])}</SpecificityRules>" if found.site in _RULES else ""
-            yield (
-                f'      <SearchModification fixedMod="{str(label in fixed).lower()}" massDelta="{found.mass}" '
-                f'residues="{"." if rule else found.site}">{rule}{_modification_term(found)}</SearchModification>\n'
-            )
-        yield "    </ModificationParams>\n"
-
-    def _inputs(self) -> Iterator[str]:
-        source = os.path.basename(self._search.path)
-        # The schema asks for file formats, which the input does not tell: these are the most general terms.
-        yield '<DataCollection>\n<Inputs>\n  <SearchDatabase id="database" location="unknown">'
-        yield f"<FileFormat>{_cv('MS:1001347', 'database file formats')}</FileFormat>"
-        yield f"{_named('DatabaseName', 'unknown')}</SearchDatabase>\n"
-        for run, number in self._runs.items():
-            yield f'  <SpectraData id="run_{number}" location="{_location(run or source)}">'
-            yield f"<FileFormat>{_cv('MS:1000560', 'mass spectrometer file format')}</FileFormat>"
-            yield f"<SpectrumIDFormat>{_cv('MS:1000824', 'no nativeID format')}</SpectrumIDFormat></SpectraData>\n"
-        yield "</Inputs>\n"
-
-    def _order(self, keys: NDArray[Any]) -> NDArray[np.intp]:
-        """Rows by spectrum; within one, the winner and then the others by score."""
-        annotation = self._annotation
+        annotation, keys = self._annotation, spectrum_keys(self._hits)
         is_own = annotation.score in annotation.values and annotation.score not in RESULT_TERMS
         scores = annotation.values[annotation.score] if is_own else score_column(self._search, annotation.score)
-        return np.lexsort((-scores if annotation.higher_is_better else scores, ~annotation.is_best, keys))
-
-    def _results(self, parameters: list[MzidParameter]) -> Iterator[str]:
-        keys = spectrum_keys(self._hits)
-        order = self._order(keys)
-        is_last = np.append(np.diff(keys[order]) != 0, True).tolist()
+        # Within a spectrum, the winner comes first and then the others by score. Hits that tie share a rank.
+        order = np.lexsort((-scores if annotation.higher_is_better else scores, ~annotation.is_best, keys))
+        is_last = (np.diff(keys[order], append=-1) != 0).tolist()
+        is_tied = (scores[order] == np.roll(scores[order], 1)).tolist()
         columns = [
             self._hits[name].to_numpy()[order].tolist()
             for name in ("run", "spectrum", "charge", "mz", "mass_shift", "rt")
         ]
-        yield '<AnalysisData>\n<SpectrumIdentificationList id="list">\n'
         rank = 0
-        for row, elements, closes, run, spectrum, charge, mz, shift, time in zip(
-            order.tolist(), elements_by_row(parameters, order), is_last, *columns, strict=True
+        for row, elements, closes, ties, run, spectrum, charge, mz, shift, time in zip(
+            order.tolist(), elements_by_row(parameters, order), is_last, is_tied, *columns, strict=True
         ):
             if rank == 0:
                 native_id = escape(spectrum) or f"index={row}"
@@ -257,7 +195,7 @@ class _Document:
                     f'  <SpectrumIdentificationResult id="spectrum_{row + 1}" '
                     f'spectrumID="{native_id}" spectraData_ref="run_{self._runs[run]}">\n'
                 )
-            rank += 1
+            rank += not (rank and ties)
             peptide, evidence = self._references[row]
             calculated = mz - shift / abs(charge) if charge and mz > 0 else math.nan
             yield f'    <SpectrumIdentificationItem id="hit_{row + 1}" rank="{rank}" peptide_ref="peptide_{peptide}" '
@@ -268,6 +206,5 @@ class _Document:
             yield "\n    </SpectrumIdentificationItem>\n"
             if closes:
                 rank = 0
-                yield f"    {_cv('MS:1000894', 'retention time', time, _SECONDS)}\n" if math.isfinite(time) else ""
+                yield f"    {cv_element(_TIME, value=time, unit=_SECONDS)}\n" if math.isfinite(time) else ""
                 yield "  </SpectrumIdentificationResult>\n"
-        yield "</SpectrumIdentificationList>\n</AnalysisData>\n</DataCollection>\n</MzIdentML>\n"

@@ -28,13 +28,12 @@ from ..xml.mods import fixed_labels, with_unlisted_fixed
 from ..xml.stream import END, Attributes, Scope, XmlStream, into
 from .header import Header
 from .sequences import PeptideEvidence, Sequences, evidence_from
-from .terms import HIT_PARAMETERS, OWN_PREFIXES, RESULT_TERMS, MzidLayout
+from .terms import HIT_PARAMETERS, OWN_PREFIXES, REPLACED_TERMS, RESULT_TERMS, MzidLayout
 
 # Scan start time, retention time, its older form, and elution time: the first that a result has is taken.
 _TIME_TERMS = ("MS:1000016", "MS:1000894", "MS:1001114", "MS:1000826")
 _MINUTE = "UO:0000031"
-_RESULT_ACCESSIONS = {term.accession for term in RESULT_TERMS.values()}
-_FORMER_NAMES = {FORMER + term.name: term.name for term in RESULT_TERMS.values()}
+_FORMER_NAMES = {FORMER + name: name for name in REPLACED_TERMS.values()}
 _CROSS_LINK, _DECOY_PEPTIDE = "MS:1002511", "MS:1002217"
 _STATED_LABELS = {"target": TARGET, "target+decoy": TARGET, "decoy": DECOY}
 # Marks a value of ours until it is known whether the document has another of that name.
@@ -155,8 +154,8 @@ class _MzidReader:
     def _new_kind(self, accession: str | None, name: str) -> tuple[str, bool]:
         if accession:
             author = self._layout.author_of(accession)
-            column = _OURS + author.terms[accession] if author else name or accession
-            is_special = accession in _RESULT_ACCESSIONS or accession in (_CROSS_LINK, _DECOY_PEPTIDE)
+            column = author.terms[accession] and _OURS + author.terms[accession] if author else name or accession
+            is_special = accession in REPLACED_TERMS or accession in (_CROSS_LINK, _DECOY_PEPTIDE)
         else:
             column = _FORMER_NAMES.get(name, name)
             is_special = name == "target_decoy" or name.startswith(OWN_PREFIXES)

@@ -13,19 +13,28 @@ import numpy as np
 
 from ...errors import InputCorrupt
 from ...psms.known_scores import FORMER
-from ...psms.search import PEP, Annotation
+from ...psms.search import PEP, Annotation, Search
 from ..source import FilePath
 from ..xml.stream import utf8_chunks
-from .markup import PSI_MS_URI, elements_by_row, escape, own_prefix, result_parameters, run_record, software_element
-from .terms import RESULT_TERMS, MzidLayout, RunRecord
+from .markup import (
+    PSI_MS,
+    PSI_MS_URI,
+    cv_element,
+    elements_by_row,
+    escape,
+    own_prefix,
+    peptide_parameters,
+    result_parameters,
+    run_record,
+    software_element,
+)
+from .terms import PEPTIDE_SCORING, Q_VALUE_COPY, REPLACED_TERMS, MzidLayout, RunRecord
 
 _QUOTED = rb"""(?:"[^"]*"|'[^']*')"""
 _ATTRIBUTE = re.compile(rb"([^\s=]+)\s*=\s*(%b)" % _QUOTED)
 _ELEMENT = re.compile(rb"<([^\s/>]+)(?:\s+[^\s=]+\s*=\s*%b)*+\s*(?:/>|>.*?</\1\s*>)" % _QUOTED, re.DOTALL)
 _NAME = re.compile(rb"</?([^\s/>]+)")
 _LOOK_AHEAD = 256  # bytes, enough for a tag's name
-_TERM_NAMES = {term.accession: term.name for term in RESULT_TERMS.values()}
-_NEW_PSI_MS = "PSI-MS"
 
 
 class _Copier:
@@ -141,17 +150,22 @@ def _last_line(space: bytes) -> bytes:
 Edit = tuple[int, Callable[[], None]]
 
 
-def write(source: str, layout: MzidLayout, annotation: Annotation, path: FilePath) -> None:
+def write(search: Search, annotation: Annotation, path: FilePath) -> None:
+    source, layout = search.path, search.document
     if len(annotation.label) != len(layout.hit_ends):
         raise ValueError("the annotation is not row for row with the document's hits")
-    psi_ms = layout.psi_ms or _NEW_PSI_MS
+    psi_ms = layout.psi_ms or PSI_MS
     # Version 1.0 has no `type` on a userParam.
     parameters, terms = result_parameters(annotation, psi_ms, layout.prefix, typed=not layout.is_version_1_0)
-    rows = elements_by_row(parameters, np.arange(len(layout.hit_ends)))
+    groups, group_terms = peptide_parameters(search.hits, annotation, psi_ms, layout.prefix)
+    if layout.has_peptide_scoring:  # then the hits have their peptide groups already
+        groups, group_terms = [], {}
+    rows = elements_by_row([*groups, *parameters], np.arange(len(layout.hit_ends)))
     with open(path, "wb") as output:
         copier = _Copier(source, layout, output)
         edits = heapq.merge(
-            _header_edits(copier, source, layout, _record(layout, annotation, terms)),
+            _header_edits(copier, source, layout, _record(layout, annotation, group_terms | terms)),
+            _protocol_edits(copier, layout, psi_ms) if groups else (),
             *_earlier_results(copier, layout, annotation, terms),
             zip(layout.hit_ends, repeat(lambda: copier.append("SpectrumIdentificationItem", next(rows)))),
             key=itemgetter(0),
@@ -166,9 +180,9 @@ def _record(layout: MzidLayout, annotation: Annotation, terms: dict[str, str]) -
     """This run's record. It takes over what the same tool's last one said of the document's own scores."""
     for _, last in layout.records:
         if last.tool == annotation.tool:
-            kept = {accession: name for accession, name in last.terms.items() if accession not in _TERM_NAMES}
-            return run_record(annotation, kept | terms, last.main_score, last.higher_is_better)
-    return run_record(annotation, terms, None, {})
+            kept = {accession: name for accession, name in last.terms.items() if accession not in REPLACED_TERMS}
+            return run_record(annotation, kept | terms, last.main_score, last.higher_is_better, last.engine)
+    return run_record(annotation, terms, None, {}, "")
 
 
 def _header_edits(copier: _Copier, source: str, layout: MzidLayout, record: RunRecord) -> list[Edit]:
@@ -178,9 +192,9 @@ def _header_edits(copier: _Copier, source: str, layout: MzidLayout, record: RunR
     edits: list[Edit] = [(offset, copier.remove) for offset, last in layout.records if last.tool == record.tool]
     if layout.psi_ms is None:
         uri = "URI" if layout.is_version_1_0 else "uri"
-        vocabulary = f'<{prefix}cv id="{_NEW_PSI_MS}" fullName="PSI-MS" {uri}="{PSI_MS_URI}"/>'
+        vocabulary = f'<{prefix}cv id="{PSI_MS}" fullName="PSI-MS" {uri}="{PSI_MS_URI}"/>'
         edits.append((layout.cv_list_end, partial(copier.append, "cvList", [vocabulary])))
-    software = software_element(record, layout.psi_ms or _NEW_PSI_MS, prefix)
+    software = software_element(record, layout.psi_ms or PSI_MS, prefix)
     if layout.software_list_end is None:
         markup = f"<{prefix}AnalysisSoftwareList>{software}</{prefix}AnalysisSoftwareList>"
         edits.append((layout.cv_list_end, partial(copier.add_after, "cvList", markup)))
@@ -189,20 +203,31 @@ def _header_edits(copier: _Copier, source: str, layout: MzidLayout, record: RunR
     return sorted(edits, key=itemgetter(0))
 
 
+def _protocol_edits(copier: _Copier, layout: MzidLayout, psi_ms: str) -> Iterator[Edit]:
+    """Declare the peptide-level scores in each protocol."""
+    terms = [cv_element(term, psi_ms, layout.prefix) for term in PEPTIDE_SCORING]
+    parent = f"{layout.prefix}AdditionalSearchParams"
+    for element, offset in layout.protocol_ends:
+        if element == "SearchType":
+            yield offset, partial(copier.add_after, element, f"<{parent}>{''.join(terms)}</{parent}>")
+        elif element:
+            yield offset, partial(copier.append, element, terms)
+
+
 def _earlier_results(
     copier: _Copier, layout: MzidLayout, annotation: Annotation, terms: dict[str, str]
 ) -> Iterator[Iterator[Edit]]:
     """This tool's earlier values go. Another's value for a term written now stays, under another name."""
     for key, offsets in layout.results.items():
         author = layout.author_of(key)
-        if key in _TERM_NAMES:
-            is_own = author is not None and author.tool == annotation.tool
+        if key in REPLACED_TERMS:
+            is_own = author is not None and (author.tool == annotation.tool or key == Q_VALUE_COPY.accession)
         else:
             is_own = key in annotation.values or key.startswith(own_prefix(annotation.tool))
         if is_own:
             yield zip(offsets, repeat(copier.remove))
         elif key in terms:
-            name = _kept_name(author.tool, author.terms[key]) if author else FORMER + _TERM_NAMES[key]
+            name = _kept_name(author.tool, author.terms[key]) if author else FORMER + REPLACED_TERMS[key]
             # MixturePEP writes its results under its own names as well.
             yield zip(offsets, repeat(copier.remove if name in layout.results else partial(copier.rename, name)))
 

@@ -9,6 +9,6 @@ from .terms import MzidLayout
 def write(search: Search, annotation: Annotation, path: FilePath) -> None:
     """Write to `path`, which must not be the file that `search` was read from: that one is read again meanwhile."""
     if isinstance(search.document, MzidLayout):
-        splice.write(search.path, search.document, annotation, path)
+        splice.write(search, annotation, path)
     else:
         new.write(search, annotation, path)
