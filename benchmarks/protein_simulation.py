@@ -15,7 +15,7 @@ from transferpep_openms.estimation import estimate
 from transferpep_openms.estimation.protein.null_model import bin_counts
 from transferpep_openms.psms.search import PEP, Search, hit_table
 from transferpep_openms.tools.protein_fdr import library, nulls
-from transferpep_openms.tools.protein_fdr.inference import Rules, infer
+from transferpep_openms.tools.protein_fdr.inference import Rules, infer, load
 from transferpep_openms.tools.protein_fdr.protein_list import ProteinList
 
 PROTEINS, BINS = 8000, 334
@@ -71,7 +71,7 @@ def simulate(design: Design, seed: int, permutations: int) -> tuple[set[str], li
             )
             pep = estimate(np.maximum(decoy_score, target_score), is_decoy, np.ones(size, bool)).pep
             search = Search(f"{design.name} {number}", "table", hits, pd.DataFrame({PEP: pep}))
-            yield infer(search, Rules(decoy_string="DECOY_"))
+            yield infer(load([search], Rules()), Rules())
 
     return {f"P{number}" for number in true[0][is_identifiable]}, list(searches())
 

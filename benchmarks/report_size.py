@@ -60,7 +60,7 @@ def measure(case: Case, search: Path, page: Path) -> tuple[float, float]:
         seconds.extend((time.process_time() - start[0], time.perf_counter() - start[1]))
 
     job._write_others = timed  # type: ignore[assignment]
-    job.run(job.Files([str(search)], out_report=str(page)), Settings(Reading("expect"), Grouping(case.groups)))
+    job.run(job.TransferFiles([str(search)], out_report=str(page)), Settings(Reading("expect"), Grouping(case.groups)))
     return seconds[0], seconds[1]
 
 

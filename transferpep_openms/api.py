@@ -8,20 +8,16 @@ import numpy as np
 import pandas as pd
 
 from .errors import IllegalParameter
-from .outputs import plain
 from .pipeline import inputs
 from .pipeline.grouping import DEFAULT_GROUPS, Grouping, read_accessions
 from .pipeline.inputs import Reading
-from .pipeline.messages import input_notices, log_warnings
-from .pipeline.pairing import Winners, compete
+from .pipeline.messages import log_warnings
+from .pipeline.study import Loading, load, pooled, whole
 from .psms.search import GROUPS, ReadOptions, Search
 from .psms.table import psm_table
-from .tools.transfer_pep import results
-from .tools.transfer_pep.extract import extract
-from .tools.transfer_pep.fit import fit
-from .tools.transfer_pep.pool import pool
+from .report.summary import plain
+from .tools.transfer_pep import gather, job, results
 from .tools.transfer_pep.settings import Fitting, Settings
-from .tools.transfer_pep.summary import summarise
 
 FilePath = str | os.PathLike[str]
 
@@ -40,13 +36,11 @@ def read_psms(
     hold "score" and "higher_is_better". The file needs no decoys.
     """
     reading = Reading(score, score_direction, decoy_string, dict(columns or {}))
-    loaded = inputs.decide(inputs.read(os.fspath(path), reading), reading)
-    log_warnings([notice.as_json() for notice in input_notices(loaded)])
-    rows = loaded.rows
-    if loaded.search.hits["run"].nunique() > 1:
-        rows = rows[compete([Winners.of(loaded)], loaded.score.higher_is_better).kept[0]]
-    table = psm_table(loaded.search, rows, loaded.decoys.label, loaded.scores)
-    table.attrs.update(score=loaded.score.name, higher_is_better=loaded.score.higher_is_better)
+    study = load([os.fspath(path)], Loading(reading, needed=()), whole)
+    log_warnings(study.notices)
+    hits = pooled(study)
+    table = psm_table(study.parts[0].loaded.search, np.flatnonzero(hits.is_best), hits.label, hits.scores)
+    table.attrs.update(score=study.score.name, higher_is_better=study.score.higher_is_better)
     return table
 
 
@@ -73,7 +67,7 @@ def annotate(
             peptides.append(identification)
     search = describe(protein_ids, peptides, ReadOptions(), "peptide_ids")
     loaded, values, summary = _estimate(search, settings)
-    write_back(search.document, results.annotation(search, loaded.decoys, values, settings))
+    write_back(search.document, results.annotation(loaded.search, loaded.decoys, values, settings))
     if peptides is not peptide_ids:
         peptide_ids[:] = list(peptides)
     return summary
@@ -91,7 +85,7 @@ def annotate_table(table: pd.DataFrame, groups: Iterable[str] | str = DEFAULT_GR
     settings = _settings(groups, **options)
     search = from_frame(table, ReadOptions(None, settings.reading.columns))
     loaded, values, summary = _estimate(search, settings)
-    marked = results.annotation(search, loaded.decoys, values, settings)
+    marked = results.annotation(loaded.search, loaded.decoys, values, settings)
     added: dict[str, Any] = {"is_best": marked.is_best}
     for name, column in results.result_columns(values).items():
         rest = "" if column.dtype == object else np.nan if np.isnan(column).all() else 1.0
@@ -101,18 +95,19 @@ def annotate_table(table: pd.DataFrame, groups: Iterable[str] | str = DEFAULT_GR
     is_ours = {"groups", "global_q_value", "peptide_q_value"} <= set(table.columns)
     result = table.rename(columns={} if is_ours else {name: f"former:{name}" for name in added}).assign(**added)
     if "is_decoy" not in table:
-        result["is_decoy"] = psm_table(search, np.arange(len(table)), marked.label, loaded.scores)["is_decoy"].array
+        result["is_decoy"] = psm_table(search, np.arange(len(table)), values.label(loaded.decoys), loaded.scores)[
+            "is_decoy"
+        ].array
     result.attrs["summary"] = summary
     return result
 
 
 def _estimate(search: Search, settings: Settings) -> tuple[inputs.Loaded, results.Results, dict[str, Any]]:
-    loaded = inputs.decide(search, settings.reading)
-    pooled = pool([extract(loaded, settings.grouping)], settings)
-    model = fit(pooled, settings)
-    summary = plain(summarise(pooled, model, settings))
-    log_warnings(summary["warnings"])
-    return loaded, results.apply(model, pooled, pooled.parts[0]), summary
+    gathered = gather.from_searches([search], settings, Loading())
+    pool, model, summary = job.estimate(gathered)
+    log_warnings(summary.warnings)
+    assert gathered.loaded  # there is one input
+    return gathered.loaded, results.apply(model, pool, pool.parts[0]), plain(summary)
 
 
 def _settings(

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
 
 
 @dataclass(frozen=True)
@@ -23,9 +22,6 @@ class Notice:
 
     def prefixed(self, text: str) -> "Notice":
         return replace(self, cause=text + self.cause)
-
-    def as_json(self) -> dict[str, Any]:
-        return {"code": self.code, "group": self.group, "message": self.message, "remedy": self.remedy}
 
     def __iter__(self) -> Iterator[str]:
         """Programs may unpack a warning as `code, message`."""

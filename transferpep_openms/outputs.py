@@ -1,15 +1,13 @@
 """Outputs that appear whole or not at all."""
 
-import json
-import math
 import os
 import shutil
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from types import TracebackType
-from typing import Any, Self
+from typing import Self
 
 from .errors import IllegalParameter, OutputUnwritable, ToolError
 
@@ -130,19 +128,3 @@ def _replace_folder(partial: Path, final: Path) -> None:
                 else:
                     each.rename(final / each.name)
             previous.rmdir()
-
-
-def write_summary(summary: Mapping[str, Any], partial: Path, name: str) -> None:
-    with writing(name):
-        partial.write_text(json.dumps(plain(summary), indent=1, allow_nan=False) + "\n", encoding="utf-8")
-
-
-def plain(value: Any) -> Any:
-    """The value in JSON's types, with null for a number that is not finite."""
-    if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    if hasattr(value, "tolist"):
-        return plain(value.tolist())
-    return None if isinstance(value, float) and not math.isfinite(value) else value

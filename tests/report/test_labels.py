@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from transferpep_openms.estimation.scale import choose_scale, fences
+from transferpep_openms.notices import Notice
 from transferpep_openms.psms.scores import Score
 from transferpep_openms.report import notices, page, wording
 from transferpep_openms.report.score_axis import ScoreAxis
@@ -77,7 +78,7 @@ def test_files_are_named_without_their_folders():
 
 
 def test_many_warnings_of_a_kind_fold_into_one_box():
-    warnings = [{"code": "new_kind", "group": f"g{k}", "message": f"It has {k}."} for k in range(50)]
+    warnings = [Notice("new_kind", f"It has {k}.", "Mend it.", f"g{k}") for k in range(50)]
     box = lxml.html.fromstring(notices.boxes(warnings))
-    assert [text(line) for line in box.xpath("p")] == ["New kind (g0). It has 0."]
+    assert [text(line) for line in box.xpath("p")] == ["New kind (g0). It has 0. Mend it."]
     assert len(box.xpath("details/p")) == 49

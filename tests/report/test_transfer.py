@@ -1,6 +1,7 @@
 """What TransferPEP's page says in its less usual runs."""
 
 import json
+from types import SimpleNamespace
 
 import matplotlib
 import numpy as np
@@ -102,28 +103,28 @@ def test_of_200_groups_all_are_tabled_and_the_named_one_is_plotted(report, hits,
 
 
 def group(name, accepted=0, by_global_cut=0, false=None, warned=False, size=100):
-    return {
-        "name": name,
-        "selector": "each:mod",
-        "targets": size,
-        "decoys": 0,
-        "accepted": accepted,
-        "global_accepted": by_global_cut,
-        "global_false_share": false,
-        "warnings": [{}] * warned,
-    }
+    return SimpleNamespace(
+        name=name,
+        selector="each:mod",
+        targets=size,
+        decoys=0,
+        accepted=accepted,
+        global_accepted=by_global_cut,
+        global_false_share=false,
+        warnings=[{}] * warned,
+    )
 
 
 def test_the_groups_that_matter_are_not_only_the_largest():
     large = [group(f"large{k}", 90 - k, 90, 0.005) for k in range(30)]
     odd = [group("misled", 0, 20, 0.9), group("warned", 1, warned=True), group("idle"), group("empty", size=0)]
-    chosen = [each["name"] for each in evidence.choose_detailed([*large, *odd], 0.01)]
+    chosen = [each.name for each in evidence.choose_detailed([*large, *odd], 0.01)]
     assert chosen == ["misled", *(f"large{k}" for k in range(8)), "warned"]
 
 
 def test_huge_overlapping_groups_do_not_crowd_out_a_small_one():
     groups = [*(group(f"huge{k}", 1000, size=5_000_000 - k) for k in range(5)), group("small", 1, size=1)]
-    assert [each["name"] for each in evidence.choose_detailed(groups, 0.01)] == ["huge0", "huge1", "small"]
+    assert [each.name for each in evidence.choose_detailed(groups, 0.01)] == ["huge0", "huge1", "small"]
 
 
 @pytest.mark.parametrize(("decoys", "stated_ratio", "agrees"), [(4000, 1, True), (8000, 2, True), (2000, 1, False)])

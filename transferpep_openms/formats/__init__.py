@@ -9,7 +9,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..errors import IncompatibleInput, InputCorrupt, InputEmpty
+from ..errors import IncompatibleInput, InputCorrupt
 from ..outputs import writing
 from .head import Head, is_mascot, is_pin, read_head
 from .source import FilePath
@@ -102,11 +102,6 @@ def _collector_paused() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
-
-
-def require_hits(search: "Search") -> None:
-    if not len(search.hits):
-        raise InputEmpty(f"'{search.path}' holds no PSMs. Check the search that made it.")
 
 
 @contextmanager

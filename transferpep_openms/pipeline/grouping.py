@@ -8,6 +8,7 @@ from ..errors import IllegalParameter, InputEmpty
 from ..formats import fasta
 from ..formats.source import open_text
 from ..psms.protein_list import ListedProteins
+from ..psms.protein_selectors import NEEDS_ALL
 from ..psms.selectors import Spec, parse_specs
 
 DEFAULT_GROUPS = ("each:mod",)
@@ -33,6 +34,10 @@ class Grouping:
     @cached_property
     def meta_keys(self) -> frozenset[str]:
         return frozenset(each.key for spec in self.specs for each in (*spec.selectors, spec.each) if each and each.key)
+
+    @property
+    def uses_proteins(self) -> bool:
+        return any(each.kind in NEEDS_ALL for spec in self.specs for each in spec.selectors)
 
     @property
     def uses_shifts(self) -> bool:

@@ -1,20 +1,24 @@
-"""Reads a file and decides its decoys, its score and its winners; and checks that several files fit together."""
+"""One file: it is read, and its decoys, its score and each spectrum's best hit are decided."""
 
-from collections import Counter
-from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, field, replace
-from typing import NamedTuple, Protocol, TypeVar
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from .. import formats
-from ..errors import IncompatibleInput
-from ..psms import decoys, scores
-from ..psms.competition import best_hits
-from ..psms.known_scores import describe, engines_differ, same_score
+from ..errors import NoPsms
+from ..notices import Notice
+from ..psms import scores
+from ..psms.competition import best_hits, sequence_keys, shadowed, spectrum_keys
+from ..psms.decoys import Decoys
+from ..psms.known_scores import same_score
 from ..psms.scores import Score
-from ..psms.search import ReadOptions, Search
+from ..psms.search import LOST, MIXTURE_PREFIX, PEP, TRANSFER_PREFIX, UNLABELLED, ReadOptions, Search, hit_table
+from . import labelling
+from .parameters import parse_columns
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,21 @@ class Reading:
     decoy_string: str | None = None
     columns: dict[str, str] = field(default_factory=dict)
 
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> "Reading":
+        """From the values of a tool's parameters."""
+        columns = parse_columns(values["columns"])
+        return cls(values["score"] or None, values["score_direction"], values["decoy_string"] or None, columns)
+
+
+# Gives the score that ranks a search's hits, and its values, from the search, its labels and the user's wishes.
+Ranker = Callable[[Search, NDArray[np.int8], Reading], tuple[Score, NDArray[np.float64]]]
+
+
+def by_chosen_score(search: Search, label: NDArray[np.int8], reading: Reading) -> tuple[Score, NDArray[np.float64]]:
+    score = scores.choose(search, label, reading.score, reading.score_direction)
+    return score, scores.column(search, score.name)
+
 
 class Origin(NamedTuple):
     """What was decided for one file."""
@@ -34,95 +53,87 @@ class Origin(NamedTuple):
     engine: str
     score: Score
     decoy_source: str
-    hits: int
+    hits: int  # 0 for a blank run, whose score means nothing
+    side: int = UNLABELLED  # what the file's name said of its hits
 
 
 @dataclass(frozen=True)
 class Loaded:
+    """One file by itself. Its best hits have yet to meet those of other runs."""
+
     search: Search
-    decoys: decoys.Decoys
-    score: Score
+    origin: Origin
+    decoys: Decoys
     scores: NDArray[np.float64]  # of every hit
+    is_out: NDArray[np.bool_]  # the hits that cannot win their spectrum
     rows: NDArray[np.intp]  # each spectrum's best hit
+    has_lost: NDArray[np.bool_]  # for each of `rows`: whether all hits of the spectrum lost in an earlier tool
 
     @property
-    def origin(self) -> Origin:
-        return Origin(self.search.path, self.search.engine, self.score, self.decoys.source, len(self.search.hits))
+    def notices(self) -> tuple[Notice, ...]:
+        """What a user should know of the way in which the file was read."""
+        if not self.origin.hits:
+            cause = "The file holds no PSMs, as after a blank run, so it adds nothing and its output is empty."
+            return (Notice("blank_run", cause, "If you expected PSMs, check the search that made it."),)
+        score = self.origin.score
+        notices = [*self.search.warnings, *self.decoys.warnings, *score.warnings]
+        if unscored := int(np.isnan(self.scores).sum()):
+            cause = f"{unscored:,} hits have a missing or NaN '{score.name}'. They are left out, with a PEP of 1."
+            notices.append(Notice("missing_scores", cause, "To include them, name another score with -score."))
+        if unlabelled := int((self.decoys.label[self.rows] == UNLABELLED).sum()):
+            cause = (
+                f"{unlabelled:,} best hits have no decoy label and no protein that tells it. They are left out, with "
+                "a PEP of 1."
+            )
+            notices.append(Notice("unlabelled_hits", cause, "Run PeptideIndexer first to include them."))
+        return tuple(notices)
 
 
 def read(path: str, reading: Reading, needed: Collection[str] | None = ()) -> Search:
     """Read a file with the values that may be its score and those `needed`; with None, all of them."""
-    if needed is None:
-        return formats.read(path, ReadOptions(None, reading.columns))
     score = reading.score
 
     def wanted(name: str) -> bool:
-        return name in needed or scores.is_candidate(name) or bool(score and same_score(name, score))
+        return name in (needed or ()) or scores.is_candidate(name) or bool(score and same_score(name, score))
 
-    search = formats.read(path, ReadOptions(wanted, reading.columns))
-    names = list(search.values.columns)
+    try:
+        search = formats.read(path, ReadOptions(None if needed is None else wanted, reading.columns))
+    except NoPsms:
+        return Search(path, "table", hit_table(spectrum=[]), pd.DataFrame())
+    if needed is None or not len(search.hits):
+        return search
     has_score = scores.resolve(search, score) if score else scores.has_usual_score(search)
     # Where something is missing, the choice or the message needs to see all that the file holds.
-    if has_score and set(needed) <= set(names):
+    if has_score and set(needed) <= set(search.values.columns):
         return search
     del search
     return read(path, reading, None)
 
 
-def decide(search: Search, reading: Reading) -> Loaded:
-    formats.require_hits(search)
-    labels = decoys.decide(search, reading.decoy_string)
-    score = scores.choose(search, labels.label, reading.score, reading.score_direction)
-    values = scores.column(search, score.name)
-    rows = np.flatnonzero(best_hits(search.hits, labels.label, values, score.higher_is_better))
-    return Loaded(search, labels, score, values, rows)
+def decide(
+    search: Search,
+    reading: Reading,
+    side: int = UNLABELLED,
+    rank: Ranker = by_chosen_score,
+    keeps_winners: bool = False,
+) -> Loaded:
+    """With `keeps_winners`, a hit that lost in an earlier tool cannot win now, whatever the score."""
+    search, decoys = labelling.label(search, reading.decoy_string, side)
+    hits, label = search.hits, decoys.label
+    score, values = rank(search, label, reading) if len(hits) else (Score("", True), np.empty(0))
+    spectra, lost = spectrum_keys(hits), _earlier_losers(search)
+    is_out = lost & keeps_winners
+    if not search.decoys_keep_sequence:
+        is_out |= shadowed(spectra, label, lambda rows: sequence_keys(hits.iloc[rows]))
+    rows = np.flatnonzero(best_hits(hits, label, np.where(is_out, np.nan, values), score.higher_is_better, spectra))
+    has_lost = np.bincount(spectra[~lost], minlength=len(hits))[spectra[rows]] == 0
+    origin = Origin(search.path, search.engine, score, decoys.source, len(hits), side)
+    return Loaded(search, origin, decoys, values, is_out, rows, has_lost)
 
 
-class _HasOrigin(Protocol):
-    @property
-    def origin(self) -> Origin: ...
-
-
-Part = TypeVar("Part", bound=_HasOrigin)
-
-
-def with_one_score(
-    parts: Sequence[Part], reading: Reading, again: Callable[[list[str], Reading], Sequence[Part]] | None
-) -> list[Part]:
-    """The parts, all ranked by one score, or an error that names two which differ.
-
-    In some files of a study another score may have beaten the usual one. Then `again` reads the minority anew.
-    """
-    origins = [part.origin for part in parts]
-    usual = [origin.score.instead_of or origin.score.name for origin in origins]
-    chosen = Counter(describe(origin.score.name).family for origin in origins)
-    if again and len(chosen) > 1 and all(same_score(name, usual[0]) for name in usual):
-        commonest = min(chosen, key=lambda family: (-chosen[family], not same_score(family, usual[0]), family))
-        try:
-            parts = _ranked_by(commonest, parts, reading, again)
-        except IncompatibleInput:
-            parts = _ranked_by(usual[0], parts, reading, again)
-    kinds = {(each.origin.score[:2], each.origin.engine): each.origin for each in parts}.values()
-    for first in kinds:
-        for second in kinds:
-            _check_alike(first, second, bool(reading.score))
-    return list(parts)
-
-
-def _ranked_by(
-    name: str, parts: Sequence[Part], reading: Reading, again: Callable[[list[str], Reading], Sequence[Part]]
-) -> list[Part]:
-    paths = [part.origin.path for part in parts if not same_score(part.origin.score.name, name)]
-    anew = dict(zip(paths, again(paths, replace(reading, score=name)), strict=True))
-    return [anew.get(part.origin.path, part) for part in parts]
-
-
-def _check_alike(first: Origin, second: Origin, is_named: bool) -> None:
-    alike = same_score(first.score.name, second.score.name)
-    alike &= first.score.higher_is_better == second.score.higher_is_better
-    if not alike or (not is_named and engines_differ(first.score.name, first.engine, second.engine)):
-        one, other = (f"'{each.path}' by {each.score}{each.engine and ' of '}{each.engine}" for each in (first, second))
-        raise IncompatibleInput(
-            f"The inputs have different score types, which cannot be ranked together: {one}, and {other}. "
-            "Process them apart, or name a score that all of them have with -score."
-        )
+def _earlier_losers(search: Search) -> NDArray[np.bool_]:
+    """The hits that the last of these tools to work on the file has marked as lost."""
+    values, own_pep = search.values, f"{MIXTURE_PREFIX}PEP"
+    is_mixture = own_pep in values and PEP in values and values[own_pep].equals(values[PEP])
+    mark = (MIXTURE_PREFIX if is_mixture else TRANSFER_PREFIX) + LOST
+    return scores.column(search, mark) == 1 if mark in values else np.zeros(len(search.hits), bool)

@@ -1,163 +1,199 @@
-"""Competition between a target search and a decoy search of the same spectra."""
+"""Which runs are searches of the same spectra, so that their hits must compete."""
 
 import os
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterator, Sequence
+from enum import Enum
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import IncompatibleInput
 from ..notices import Notice
-from ..psms.competition import digests, firsts, lottery, mix, oriented, peptide_keys
-from ..psms.search import DECOY, TARGET, distinct
-from .inputs import Loaded
+from ..psms.search import DECOY, TARGET
+from .labelling import neutral
+from .runs import SearchedRun
 
 # A smaller run may lack targets or decoys by chance, as a blank does.
 TELLING_SIZE = 100
+# Runs are compared on the spectra with the smallest hashes, which are the same ones in every file that has them.
+_CLUES, _COMPARED = 8, 500
+# Two searches of one spectrum agree on its m/z and its time in seconds to within recalibration and rounding.
+_TOLERANCES = {"mz": 0.03, "rt": 0.11}
+_SPECTRUM_FILE = re.compile(r"(\.(mzml|mzxml|mgf|ms2|raw|wiff|d|gz))+$")
 
 
-@dataclass(frozen=True)
-class Winners:
-    """The best hits of one file, in compact columns."""
+class _Verdict(Enum):
+    SAME, DIFFERENT, UNKNOWN = range(3)
 
-    path: str
-    run_names: tuple[str, ...]
-    runs: NDArray[np.int32]
-    spectra: NDArray[np.uint64]
-    peptides: NDArray[np.uint64]
-    scores: NDArray[np.float64]
-    label: NDArray[np.int8]
 
-    @classmethod
-    def of(cls, loaded: Loaded) -> "Winners":
-        hits = loaded.search.hits.iloc[loaded.rows]
-        runs, names = distinct(hits["run"])
-        return cls(
-            loaded.search.path,
-            tuple(names),
-            runs.astype(np.int32),
-            digests(hits["spectrum"].tolist()),
-            peptide_keys(hits),
-            loaded.scores[loaded.rows],
-            loaded.decoys.label[loaded.rows],
+class Pairing(NamedTuple):
+    contests: list[list[SearchedRun]]  # each holds two or more searches of the same spectra
+    doubtful: list[tuple[SearchedRun, SearchedRun]]  # runs that may have the same spectra, and do not compete
+    without_decoys: list[SearchedRun]  # runs of telling size that have no decoys and meet none
+
+
+def pair(runs: Sequence[SearchedRun]) -> Pairing:
+    together = {run: [run] for run in runs}
+
+    def join(first: SearchedRun, second: SearchedRun) -> None:
+        if together[first] is not together[second]:
+            together[first].extend(together[second])
+            together.update(dict.fromkeys(together[second], together[first]))
+
+    def lone(side: int) -> list[SearchedRun]:
+        return [run for run in runs if all(each.sides <= {side} for each in together[run]) and run.sides]
+
+    doubtful = []
+    for earlier, run, verdict in _comparisons(runs):
+        if verdict == _Verdict.SAME:
+            join(earlier, run)
+        elif verdict == _Verdict.UNKNOWN and earlier.sides & run.sides:
+            doubtful.append((earlier, run))
+    targets = [run for run in runs if run.sides == {TARGET}]
+    for run in lone(DECOY):
+        if partner := _partner(run, targets):
+            join(partner, run)
+
+    # The output of an earlier tool shows by its losers that targets and decoys have met, whatever the runs' names.
+    unmet = [[run for run in lone(side) if len(run.rows) >= TELLING_SIZE] for side in (TARGET, DECOY)]
+    if all(any(run.column("has_lost").any() for run in each) for each in unmet):
+        unmet = [[run for run in each if not run.column("has_lost").any()] for each in unmet]
+    if unmet[DECOY]:
+        raise IncompatibleInput(
+            f"{unmet[DECOY][0]} holds only decoys, and no one target search of the same spectra was found for it. Give "
+            "both searches, under names that differ only in 'target' and 'decoy'; or check -decoy_string."
         )
+    contests = {id(each): each for each in together.values() if len(each) > 1}
+    doubtful = [(first, second) for first, second in doubtful if together[first] is not together[second]]
+    return Pairing(list(contests.values()), doubtful, unmet[TARGET])
 
 
-class Lone(NamedTuple):
-    """A run with targets alone, or with decoys alone."""
-
-    part: int
-    path: str
-    name: str
-    rows: NDArray[np.intp]
-
-    def __str__(self) -> str:
-        return f"'{self.path}'" + (f" (run '{self.name}')" if self.name else "")
+def _source(run: SearchedRun) -> str:
+    """The spectrum file that a run names. "[2]" marks a second search of it within one input, and "run 2" no name."""
+    name = re.sub(r" \[\d+\]$", "", run.name)
+    return "" if re.fullmatch(r"run \d+( \d+)?", name) else name
 
 
-class Outcome(NamedTuple):
-    kept: list[NDArray[np.bool_]]  # for each part, its winners that also won against the other files
-    contests: list[list[Lone]]  # each target run that met decoy runs, followed by those
-    without_decoys: list[Lone]  # runs of telling size that have no decoys and met none
-
-    @property
-    def decoy_searches(self) -> int:
-        """The most that any target search met."""
-        return max((len(runs) - 1 for runs in self.contests), default=0)
+def _stem(run: SearchedRun) -> str:
+    return _SPECTRUM_FILE.sub("", re.split(r"[\\/]", _source(run))[-1].lower())
 
 
-def compete(parts: Sequence[Winners], higher_is_better: bool) -> Outcome:
-    """Let each run that holds only decoys compete, spectrum by spectrum, with its run of targets."""
-    targets, decoys = _lone_runs(parts, TARGET), _lone_runs(parts, DECOY)
-    rivals: dict[int, list[Lone]] = {}
-    for run in decoys:
-        if (index := _partner(run, targets, parts)) is not None:
-            rivals.setdefault(index, []).append(run)
-        elif len(run.rows) >= TELLING_SIZE:
-            raise IncompatibleInput(
-                f"{run} holds only decoys, and no one target search of the same spectra was found for it. Give both "
-                "searches, under names that differ only in 'target' and 'decoy'; or check -decoy_string."
-            )
-    kept = [np.ones(len(part.label), bool) for part in parts]
-    contests = [[targets[index], *others] for index, others in rivals.items()]
-    for runs in contests:
-        _contest(runs, parts, higher_is_better, kept)
-    unmet = [run for index, run in enumerate(targets) if index not in rivals and len(run.rows) >= TELLING_SIZE]
-    return Outcome(kept, contests, unmet)
+def _comparisons(runs: Sequence[SearchedRun]) -> Iterator[tuple[SearchedRun, SearchedRun, _Verdict]]:
+    """Each run against the few earlier ones with which it shares a clue, so that the time grows only linearly."""
+    if len(runs) < 2:
+        return
+    by_hash = {run: run.rows[np.argsort(run.column("spectra"))] for run in runs}
+    holders: dict[Hashable, SearchedRun] = {}
+    for run in runs:
+        rows = by_hash[run][:_CLUES]
+        spectra, mz = run.winners.spectra[rows].tolist(), np.nan_to_num(run.winners.mz[rows]).round(1).tolist()
+        clues: list[Hashable] = [("name", _source(run)), ("stem", _stem(run)), *zip(spectra, mz, strict=True)]
+        for earlier in dict.fromkeys(holders.setdefault(clue, run) for clue in clues):
+            if earlier is not run:
+                yield earlier, run, _compare(earlier, run, by_hash)
 
 
-def _lone_runs(parts: Sequence[Winners], side: int) -> list[Lone]:
-    found = []
-    for index, part in enumerate(parts):
-        has, has_other = (
-            np.bincount(part.runs[part.label == each], minlength=len(part.run_names)) > 0
-            for each in (side, TARGET + DECOY - side)
-        )
-        for run in np.flatnonzero(has & ~has_other).tolist():
-            found.append(Lone(index, part.path, part.run_names[run], np.flatnonzero(part.runs == run)))
-    return found
+def _compare(first: SearchedRun, second: SearchedRun, by_hash: dict[SearchedRun, NDArray[np.intp]]) -> _Verdict:
+    small, large = sorted((first, second), key=lambda run: len(run.rows))
+    ours, theirs = by_hash[small][:_COMPARED], by_hash[large]
+    theirs = theirs[
+        np.searchsorted(large.winners.spectra[theirs], small.winners.spectra[ours]).clip(max=len(theirs) - 1)
+    ]
+    is_shared = small.winners.spectra[ours] == large.winners.spectra[theirs]
+
+    def values(name: str) -> NDArray[np.float64]:
+        both = np.array([getattr(small.winners, name)[ours], getattr(large.winners, name)[theirs]], np.float64)
+        return both[:, is_shared & np.isfinite(both).all(axis=0) & (both != 0).all(axis=0)]
+
+    def differing(name: str) -> float:
+        both = values(name)
+        return float(np.mean(np.abs(both[0] - both[1]) > _TOLERANCES.get(name, 0))) if both.size else 0.0
+
+    if not is_shared.any() or differing("mz") > 0.5 or differing("rt") > 0.5:
+        return _Verdict.DIFFERENT
+    # One m/z for all spectra is a placeholder, and proves nothing.
+    same_precursors = len(np.unique(values("mz")[0])) > max(is_shared.sum() / 2, 5)
+    if _stem(first) and _stem(second) and _stem(first) != _stem(second):
+        return _Verdict.UNKNOWN if same_precursors else _Verdict.DIFFERENT
+    # Pipelines often give every peak list one name, so a name counts only where nothing speaks against it.
+    same_name = _source(first) and _source(first) == _source(second) and differing("charges") <= 0.1
+    return _Verdict.SAME if same_precursors or same_name else _Verdict.UNKNOWN
 
 
-def _partner(run: Lone, targets: list[Lone], parts: Sequence[Winners]) -> int | None:
-    def neutral(text: str) -> str:
-        return re.sub(r"(?:decoy|reversed?|shuffled?)s?\d*|targets?|forward|[\W_]", "", text.lower())
-
+def _partner(run: SearchedRun, targets: list[SearchedRun]) -> SearchedRun | None:
+    """The target search of a run that has only decoys. Percolator's two tables are such, and share few spectra."""
     clues = (
-        lambda each: re.sub(r" \[\d+\]$", "", each.name) or each.path,  # "[2]" marks a second search of one file
-        lambda each: (neutral(each.path), neutral(each.name)),
-        lambda each: (neutral(os.path.basename(each.path)), neutral(each.name)),
-        lambda each: neutral(each.name) or each.path,
-        lambda each: None,
+        lambda each: _source(each) or each.winners.path,
+        lambda each: (neutral(each.winners.path), neutral(each.name)),
+        lambda each: (neutral(os.path.basename(each.winners.path)), neutral(each.name)),
+        lambda each: neutral(each.name) or each.winners.path,
     )
     for clue in clues:
-        matches = [index for index, other in enumerate(targets) if clue(other) == clue(run)]
-        if len(matches) == 1:
-            other = targets[matches[0]]
-            shared = np.isin(parts[run.part].spectra[run.rows], parts[other.part].spectra[other.rows])
-            # Without a name to go by, a few equal scan numbers prove nothing.
-            is_told = clue(run) is not None or len(run.rows) >= 10
-            # Percolator's two tables have competed already, and share no spectrum.
-            fits = 2 * shared.sum() >= min(len(run.rows), len(other.rows)) or not shared.any()
-            return matches[0] if is_told and fits else None
-    return None
+        if len(matches := [other for other in targets if clue(other) == clue(run)]) == 1:
+            return matches[0]
+    if len(targets) != 1 or len(run.rows) < 10:
+        return None
+    # Without a name to go by, some equal scan numbers prove nothing.
+    return None if 0 < _overlap(run, targets[0]) < 0.5 else targets[0]
 
 
-def _contest(runs: list[Lone], parts: Sequence[Winners], higher_is_better: bool, kept: list[NDArray[np.bool_]]) -> None:
-    def column(name: str) -> np.ndarray:
-        return np.concatenate([getattr(parts[run.part], name)[run.rows] for run in runs])
-
-    merit = oriented(column("scores"), higher_is_better)
-    won = np.zeros(len(merit), bool)
-    spectra = column("spectra")
-    won[firsts(spectra, -merit, lottery(mix(column("peptides"), spectra), merit), column("label") != TARGET)] = True
-    for run, part in zip(runs, np.split(won, np.cumsum([len(run.rows) for run in runs])[:-1]), strict=True):
-        kept[run.part][run.rows] = part
+def _overlap(first: SearchedRun, second: SearchedRun) -> float:
+    shared = np.count_nonzero(pd.Series(first.column("spectra")).isin(second.column("spectra")))
+    return float(shared / min(len(first.rows), len(second.rows)))
 
 
-def pairing_notices(outcome: Outcome, decoy_ratio: float) -> tuple[Notice, ...]:
-    """What is amiss in a study that has decoys. A whole file without any is an error."""
-    notices = []
-    for run in outcome.without_decoys:
-        if len(run.rows) == len(outcome.kept[run.part]):
+def are_halves(first: SearchedRun, second: SearchedRun) -> bool:
+    """Whether one search was split into targets and decoys after they had competed, as Percolator does.
+
+    Percolator has then settled that each charge of a scan is a PSM of its own, and only equal PSMs compete again.
+    """
+    return len(first.sides) == 1 and first.sides.isdisjoint(second.sides) and _overlap(first, second) < 0.5
+
+
+def pairing_notices(pairing: Pairing, has_decoys: bool, decoy_ratio: float) -> Iterator[Notice]:
+    """What is amiss among the runs. A whole file without decoys, in a study that has some, is an error."""
+    for run in pairing.without_decoys if has_decoys else ():
+        if len(run.rows) == len(run.winners.label):
             raise IncompatibleInput(
-                f"'{run.path}' has no decoys while other inputs do, so its false matches would go uncounted. "
+                f"'{run.winners.path}' has no decoys while other inputs do, so its false matches would go uncounted. "
                 "Give its unfiltered search with decoys, or leave it out."
             )
-        text = f"{run} has no decoys while other runs do, so its false matches go uncounted. Leave it out."
-        notices.append(Notice("run_without_decoys", text))
-    if apart := [runs for runs in outcome.contests if all(outcome.kept[run.part][run.rows].all() for run in runs)]:
-        text = (
-            f"{apart[0][0]} and {apart[0][1]} share no spectrum, so they are taken to have competed already, as "
-            "Percolator's tables have. If they are separate searches, their spectrum ids must be spelled alike."
+        cause = f"{run} has no decoys while other runs do, so its false matches go uncounted."
+        yield Notice("run_without_decoys", cause, "Leave it out.")
+    if pairing.doubtful:
+        first, second = pairing.doubtful[0]
+        yield Notice(
+            "maybe_same_spectra",
+            f"{first} and {second} share spectrum ids, and the files do not show whether these are the same spectra. "
+            "They are taken to be different, so the same spectra may be counted twice.",
+            "Name each run in its file: alike for searches of the same spectra, and differently for the others.",
         )
-        notices.append(Notice("no_shared_spectra", text))
-    if outcome.decoy_searches > 1 and decoy_ratio == 1:
-        text = (
-            f"Each target search met {outcome.decoy_searches} decoy searches, which overstates the errors. "
-            f"Set -decoy_ratio {outcome.decoy_searches}."
+    yield from _contest_notices(pairing.contests, decoy_ratio)
+
+
+def _contest_notices(contests: list[list[SearchedRun]], decoy_ratio: float) -> Iterator[Notice]:
+    by_side = [[[run for run in runs if side in run.sides] for side in (TARGET, DECOY)] for runs in contests]
+    if repeated := [targets for targets, _ in by_side if len(targets) > 1]:
+        more = f", as are those of {len(repeated) - 1} more runs" if repeated[1:] else ""
+        yield Notice(
+            "same_spectra",
+            f"{repeated[0][0]} and {repeated[0][1]} are searches of the same spectra{more}. Their hits compete, and "
+            "each spectrum counts once.",
+            "Check that the searches used the same settings, so that their scores can be compared.",
         )
-        notices.append(Notice("decoy_ratio", text))
-    return tuple(notices)
+    for first, second, *_ in contests:
+        if not _overlap(first, second):
+            yield Notice(
+                "no_shared_spectra",
+                f"{first} and {second} share no spectrum, so they are taken to have competed already, as Percolator's "
+                "tables have.",
+                "If they are separate searches, their spectrum ids must be spelled alike.",
+            )
+            break
+    ratio = max((len(decoys) // len(targets) for targets, decoys in by_side if targets), default=0)
+    if ratio > 1 and decoy_ratio == 1:
+        cause = f"Each target search met {ratio} decoy searches, which overstates the errors."
+        yield Notice("decoy_ratio", cause, f"Set -decoy_ratio {ratio}.")

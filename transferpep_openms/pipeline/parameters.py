@@ -108,8 +108,8 @@ def parse_columns(items: Sequence[str]) -> dict[str, str]:
 
 
 def check_files(values: Mapping[str, Any], parameters: Sequence[Parameter]) -> None:
-    """Check the files of a tool with IN and OUT. Each -out may replace its own input."""
-    inputs, outs = values["in"], values["out"]
+    """Check the files of a tool with -in and -out. Each -out may replace its own input."""
+    inputs, outs = values["in"], [path for each, path in paths(parameters, values) if each.name == "out"]
     if len(outs) > 1 and len(outs) != len(inputs):
         raise IllegalParameter(f"-out has {len(outs)} files for {len(inputs)} inputs. Give one for each, or one idXML.")
     if len(outs) == 1 < len(inputs) and not (kind := output_format(outs[0])).merger:

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from ..notices import Notice
 from .search import DECOY, TARGET, UNLABELLED, Search, distinct
 
+DECOY_PREFIX = "DECOY_"
 LOOKED_FOR = "decoy labels, and accession tags such as DECOY_, rev_, XXX_, REVERSE_, #REV#, _rev and _SHUFFLED"
 
 _WORD = r"(?:decoy|dec|reversed?|rev|shuffled?|randomi[sz]ed|random|xxx)"
@@ -30,6 +31,8 @@ _VIRAL_REV = re.compile(
 )
 # A tag that is this much rarer than the commonest is part of some real protein's name.
 _RARE = 0.2
+# With this many target-decoy combinations, a database of 20,000 proteins gives five pairs by chance alone.
+_PAIRS_ARE_DUE = 10**5
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,7 @@ class Decoys(NamedTuple):
     tag: Tag | None
     source: str = ""  # in words, for the log
     warnings: tuple[Notice, ...] = ()  # where the tag overruled labels
+    added_prefix: str = ""  # the tag, if it is not the file's own
 
 
 def find_tag(accessions: Iterable[str], decoy_string: str | None = None) -> Tag | None:
@@ -165,3 +169,23 @@ def _tag_behind_labels(decoy_hits: list[tuple[str, ...]], target_hits: list[tupl
         if covers and sum(map(tag.marks, only_targets)) <= 0.5 * len(only_targets):
             return tag
     return None
+
+
+def have_no_partners(targets: Collection[str], decoys: Collection[str]) -> bool:
+    """Whether decoys, without their tag, are not named after their targets. Short lists may lack a pair by chance."""
+
+    def shapes(names: Collection[str]) -> set[str]:
+        return {re.sub(r"[^\W_]+", lambda word: "9" if word[0].isdigit() else "A", name) for name in names}
+
+    if not (targets and decoys) or not set(targets).isdisjoint(decoys):
+        return False
+    return len(targets) * len(decoys) >= _PAIRS_ARE_DUE or shapes(targets).isdisjoint(shapes(decoys))
+
+
+NO_PARTNERS = Notice(
+    "no_pairs",
+    "No decoy's name matches a target's, so nothing can be picked between a protein and its decoy, and a selector "
+    "such as protein: cannot select a group's decoys.",
+    "Search a database in which each decoy is named as its target with a tag, and give any unusual tag with "
+    "-decoy_string.",
+)

@@ -12,6 +12,8 @@ from ..notices import Notice
 
 # The `label` column: what the file itself says of a hit.
 TARGET, DECOY, UNLABELLED = 0, 1, -1
+# What a study may make of a decoy: it has a target's sequence, so it is no decoy, and takes no part in any estimate.
+TWIN = 2
 
 # Meta-values that the tools write under the names that OpenMS knows.
 PEP = "Posterior Error Probability"
@@ -19,6 +21,7 @@ Q_VALUE = "q-value"
 # The tools' other meta-values start with one of these.
 TRANSFER_PREFIX = "transferpep:"
 MIXTURE_PREFIX = "mixturepep:"
+LOST = "lost"  # after either prefix: the value 1 on each hit that did not win its spectrum
 GROUPS = "transferpep:groups"
 GLOBAL_Q_VALUE = "transferpep:global_q-value"
 PEPTIDE_PEP = "transferpep:peptide_PEP"
@@ -108,6 +111,7 @@ class Search:
     warnings: tuple[Notice, ...] = ()
     score_is_given: bool = False  # whether `main_score` is to be used whatever else the file holds
     score_types: tuple[str, ...] = ()  # the main scores of a file whose runs do not agree on one
+    decoys_keep_sequence: bool = False  # whether the engine reports each decoy under its target's sequence
     document: Any = None  # the reader's own handle, for writing the same format back
 
 
@@ -125,3 +129,5 @@ class Annotation:
     main_score: str | None  # the key of `values` that becomes the main score (lower is better); None keeps the old
     parameters: Mapping[str, str] = field(default_factory=dict)  # the settings, for formats that record them
     marks_decoy: Callable[[str], bool] | None = None  # whether an accession carries the decoy tag, if there is one
+    # Where decoys shared their targets' accessions: the prefix that `Search.hits` has put before each of a decoy hit.
+    added_prefix: str = ""

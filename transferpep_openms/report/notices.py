@@ -1,12 +1,12 @@
 """Warnings, gathered by kind so that hundreds of groups do not bury the page."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
+from ..notices import Notice
 from . import wording
 from .markup import Html, join, tag
 
-Warnings = Sequence[Mapping[str, Any]]
+Warnings = Sequence[Notice]
 
 _OPEN, _LISTED = 2, 200  # more warnings of one kind are folded away, and left to the summary
 _TITLES = {
@@ -23,6 +23,10 @@ _TITLES = {
     "few_psms": "Few PSMs",
     "unusable_psms": "Unusable PSMs",
     "no_pairs": "Decoys not paired with targets",
+    "twin_decoys": "Decoys that equal a target",
+    "many_twins": "Decoys have their targets' sequences",
+    "same_spectra": "Spectra searched more than once",
+    "maybe_same_spectra": "Spectra may count twice",
     "no_signal": "Targets no better than decoys",
     "maybe_tail": "Correct class is doubtful",
     "maybe_swapped": "Classes may be swapped",
@@ -41,7 +45,6 @@ _ADVICE = {
     "group. Otherwise treat the group's numbers as rough.",
     "stray_decoy": "Look the best decoy's sequence up among contaminants and related species.",
     "no_targets": "If you expected some, check the group's selector and the search settings.",
-    "no_peptide_level": "Use the results for PSMs only, or estimate more runs together.",
 }
 
 
@@ -55,9 +58,9 @@ def anchor(code: str) -> str:
 
 def boxes(warnings: Warnings, are_targets: bool = True) -> Html:
     """One box for each kind. Links lead to them if they `are_targets`, which only one set on a page may be."""
-    kinds: dict[str, list[Mapping[str, Any]]] = {}
+    kinds: dict[str, list[Notice]] = {}
     for warning in warnings:
-        kinds.setdefault(warning["code"], []).append(warning)
+        kinds.setdefault(warning.code, []).append(warning)
     return join(
         tag("div", _kind(code, alike), class_="warning", id=anchor(code) if are_targets else None)
         for code, alike in kinds.items()
@@ -68,7 +71,7 @@ def _kind(code: str, alike: Warnings) -> Html:
     advice = tag("p", tag("b", "What to do: "), _ADVICE[code]) if code in _ADVICE else None
     by_message: dict[str, list[str]] = {}
     for warning in alike[:_LISTED]:
-        by_message.setdefault(warning["message"], []).extend([warning["group"]] if warning.get("group") else [])
+        by_message.setdefault(warning.message, []).extend([warning.group] if warning.group else [])
     lines = [
         tag("p", tag("b", title(code), f" ({wording.listed(groups, 8)})" if groups else None, ". "), message)
         for message, groups in by_message.items()

@@ -11,6 +11,7 @@ from typing import Any
 
 from . import wording
 from .markup import Content, Html, definitions, join, section, tag
+from .summary import Summary
 
 TERMS = {
     "PSM": "A peptide-spectrum match: one spectrum and the peptide that fits it best.",
@@ -56,7 +57,7 @@ def glossary(terms: Mapping[str, str]) -> Html:
     return section("terms", "Terms", definitions(terms.items()))
 
 
-def write(path: str | Path, summary: Mapping[str, Any], source: str, facts: Sequence[str], *body: Content) -> None:
+def write(path: str | Path, summary: Summary, source: str, facts: Sequence[str], *body: Content) -> None:
     """Write the page about the files `source`, with a line of `facts` under its title."""
     style, script = (files(__package__).joinpath(name).read_text("utf-8") for name in ("page.css", "page.js"))
     # The browser itself then refuses any request, and any script but this one.
@@ -67,14 +68,14 @@ def write(path: str | Path, summary: Mapping[str, Any], source: str, facts: Sequ
             f'<meta charset="utf-8"><meta http-equiv="Content-Security-Policy" content="{policy}">'
             '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">'
         ),
-        tag("title", f"{summary['tool']}: {source}"),
+        tag("title", f"{summary.tool}: {source}"),
         tag("style", Html(style)),
     )
     header = tag(
         "header",
         tag("nav", tag("a", "Methods", href="#methods"), tag("a", "Terms", href="#terms")),
-        tag("h1", f"{summary['tool']} report ", tag("span", source)),
-        tag("p", " · ".join([*facts, f"version {summary['version']}"])),
+        tag("h1", f"{summary.tool} report ", tag("span", source)),
+        tag("p", " · ".join([*facts, f"version {summary.version}"])),
     )
     page = tag(
         "html", tag("head", head), tag("body", header, tag("main", body), tag("script", Html(script))), lang="en"

@@ -1,11 +1,11 @@
 """Numbers and lists as a reader wants them."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
-from typing import Any
 
 from .markup import Cell
+from .summary import NamedScore
 
 NONE = "–"
 
@@ -55,8 +55,8 @@ def threshold(value: float, higher_is_better: bool) -> str:
     return f"{'≥' if higher_is_better else '≤'}\u00a0{number(rounded, digits.prec)}"
 
 
-def described_score(described: Mapping[str, Any]) -> str:
-    return f"{described['name']} ({'higher' if described['higher_is_better'] else 'lower'} is better)"
+def described_score(described: NamedScore) -> str:
+    return f"{described.name} ({'higher' if described.higher_is_better else 'lower'} is better)"
 
 
 def cell(value: float | None, spell: Callable[[float], str] = number, style: str = "") -> Cell:

@@ -5,8 +5,8 @@ doc: "Estimates a p-value and a q-value for each protein group."
 baseCommand: "ProteinFDR"
 inputs:
   in:
-    type: "File?"
-    doc: "Scored proteins (idXML or protXML), or PSMs with PEPs such as TransferPEP writes; not yet filtered, and with their decoys. Give either this or -spectra."
+    type: "File[]?"
+    doc: "Scored proteins (idXML or protXML), or PSMs with PEPs such as TransferPEP writes; not yet filtered, and with their decoys. Several files of PSMs are one study. Give either this or -spectra."
     inputBinding:
       prefix: "-in"
   out:
@@ -69,6 +69,17 @@ inputs:
     default: "auto"
     inputBinding:
       prefix: "-score_direction"
+  columns:
+    type: "string[]?"
+    doc: "For a table of unknown layout: which column holds what, each as ROLE=HEADER, such as peptide=Sequence."
+    inputBinding:
+      prefix: "-columns"
+  decoy_ratio:
+    type: "double?"
+    doc: "The number of decoy sequences searched for each target sequence."
+    default: 1.0
+    inputBinding:
+      prefix: "-decoy_ratio"
   "null":
     type: "File[]?"
     doc: "The searches of the same spectra against the databases from PermuteDatabase, each processed like the input. Their decoy proteins make the null distribution. Without them, the input's own decoys serve as one permutation. PEPs that were fitted to each search apart make this null slightly too low; -score avoids that."

@@ -74,6 +74,17 @@ inputs:
     default: "auto"
     inputBinding:
       prefix: "-score_direction"
+  columns:
+    type: "string[]?"
+    doc: "For a table of unknown layout: which column holds what, each as ROLE=HEADER, such as peptide=Sequence."
+    inputBinding:
+      prefix: "-columns"
+  decoy_ratio:
+    type: "double?"
+    doc: "The number of decoy sequences searched for each target sequence."
+    default: 1.0
+    inputBinding:
+      prefix: "-decoy_ratio"
   log:
     type: "string?"
     doc: "File to which the messages of the run are appended."

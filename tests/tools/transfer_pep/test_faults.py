@@ -10,12 +10,12 @@ import pytest
 
 from examples.simulate import simulate, write_idxml
 from transferpep_openms.errors import ToolError
-from transferpep_openms.tools.transfer_pep import job
+from transferpep_openms.tools.transfer_pep import second_pass
 from transferpep_openms.workers import map_items
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
 START = "import sys; from transferpep_openms.tools.transfer_pep import main; "
-WRITE_ONE = job._write_one
+WRITE_ONE = second_pass._write_one
 
 
 @pytest.fixture
@@ -40,7 +40,7 @@ def die_on_second_run(task, settings):
 
 
 def test_a_dead_worker_is_named_by_its_file(fails, runs, tmp_path, monkeypatch):
-    monkeypatch.setattr(job, "_write_one", die_on_second_run)
+    monkeypatch.setattr(second_pass, "_write_one", die_on_second_run)
     line = fails(8, "-in", *runs, "-out", *runs, "-out_table", tmp_path / "table.tsv", "-threads", 2)
     assert "run1.idXML" in line
     assert "died" in line
@@ -63,8 +63,8 @@ def test_a_disk_that_takes_no_more_names_the_output(runs, tmp_path, flag, name):
 @pytest.mark.parametrize("number", [signal.SIGTERM, getattr(signal, "SIGKILL", None)])
 def test_a_process_killed_while_it_writes_leaves_no_output(runs, tmp_path, number):
     # The process waits after its last output, just before they would all be put in place.
-    pause = "from transferpep_openms.tools.transfer_pep import job; import time; "
-    pause += "job._write_others = lambda *_: (print('waiting', flush=True), time.sleep(100)); "
+    pause = "from transferpep_openms.pipeline.writing import Staged; import time; "
+    pause += "Staged.summary = lambda *_: (print('waiting', flush=True), time.sleep(100)); "
     arguments = ["-in", *runs, "-out", *runs, "-out_table", tmp_path / "table.tsv"]
     command = [sys.executable, "-c", START + pause + "sys.exit(main())", *arguments]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:

@@ -25,10 +25,8 @@ def run(values: Mapping[str, Any]) -> None:
 
     frozen: dict[str, Any] = {name: tuple(each) if isinstance(each, list) else each for name, each in values.items()}
     options = MixtureOptions(**{field.name: frozen[field.name] for field in fields(MixtureOptions)})
-    columns = common.parse_columns(values["columns"])
-    reading = Reading(values["score"] or None, values["score_direction"], values["decoy_string"] or None, columns)
     outputs = {name: value for name, value in values.items() if name.startswith("out")}
-    job.run(job.MixtureFiles(values["in"], **outputs), reading, options, values["main_score"])
+    job.run(job.MixtureFiles(values["in"], **outputs), Reading.of(values), options, values["main_score"])
 
 
 TOOL = Tool(

@@ -1,7 +1,7 @@
 """The adaptive model on a search: its candidates and design matrix, and whether learning paid."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +9,10 @@ from ...estimation.mixture import Factor
 from ...estimation.mixture.discriminant import FOLDS, Candidates, best_single, is_better, learn
 from ...estimation.results import Bools, Floats
 from .features import readable, standardise
+from .summary_types import (
+    DiscriminantSummary,
+    Weight,
+)
 
 BENDS = (0.8, 0.98)
 LEAST_OF_LEVEL = 20  # hits that a factor's level needs for a weight of its own
@@ -18,7 +22,7 @@ class Learnt(NamedTuple):
     scores: Floats  # one for each candidate
     has_factors: bool  # False where it fell back to a single score
     axis: str | None  # the name of `scores`; None if they are the starting score
-    summary: dict[str, Any]
+    summary: DiscriminantSummary
 
 
 def indicators(factors: Sequence[Factor]) -> dict[str, Floats]:
@@ -65,19 +69,19 @@ def adapt(
     ours, theirs = candidates.accepted(learnt.scores), candidates.accepted(single)
     comparison = f"{ours[0]:,.0f} targets at a counted FDR of 1 %, against {theirs[0]:,.0f} for '{single_name}' alone"
     weights = [
-        {"name": readable(name), "weight": column.mean(), "low": column.min(), "high": column.max()}
+        Weight(readable(name), column.mean(), column.min(), column.max())
         for name, column in zip(names or [start_name], learnt.weights[:, 1:].T, strict=True)
     ]
-    weights.sort(key=lambda row: -abs(row["weight"]))
-    summary = {"weights": weights, "intercept": learnt.weights[:, 0].mean(), "best_single_score": single_name}
+    weights.sort(key=lambda row: -abs(row.weight))
+    summary = weights, learnt.weights[:, 0].mean(), single_name
     if is_better(ours, theirs):
         description = (
             f"A linear discriminant of {len(weights)} terms, in {FOLDS}-fold cross-validation, accepts {comparison}."
         )
-        return Learnt(learnt.scores, True, "discriminant", {"kind": "adaptive", "description": description, **summary})
+        return Learnt(learnt.scores, True, "discriminant", DiscriminantSummary("adaptive", description, *summary))
     description = (
         f"The learnt discriminant does not clearly beat the best single score ({comparison}), so it falls back to "
         f"'{single_name}'."
     )
     axis = f"{single_name}, standardised" if found else None
-    return Learnt(single, False, axis, {"kind": "fallback", "description": description, **summary})
+    return Learnt(single, False, axis, DiscriminantSummary("fallback", description, *summary))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ...errors import IllegalParameter
 
+TOOL = "MixturePEP"
 MODELS = ("auto", "parametric", "semisupervised", "semiparametric", "components", "adaptive")
 FACTORS = ("termini", "missed_cleavages", "mass_error")
 

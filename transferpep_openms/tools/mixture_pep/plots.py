@@ -1,10 +1,10 @@
 """The plots of MixturePEP's report, after those of Ma et al. 2012."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
+from ...estimation.mixture.error_rates import ErrorRates
 from ...estimation.results import Floats
 from ...report.markup import Html
 from ...report.plot import (
@@ -26,8 +26,11 @@ from ...report.plot import (
     Plot,
     blank,
 )
+from .summary_types import (
+    ChargeSummary,
+)
 
-Entries = Sequence[Mapping[str, Any]]  # the summary's "error_table"
+Entries = Sequence[ErrorRates]
 
 _ROUTE_PENS = {"fdr_pep": RESULT, "fdr_model": Pen(GREEN, 1.6, DASH_DOT), "fdr_decoys": Pen(VERMILION, 1.6, DASHED)}
 _LEAST_PROBABILITY = "Least probability that is accepted"
@@ -35,7 +38,7 @@ _LEAST_POWER = -4
 
 
 def _column(entries: Entries, key: str) -> Floats:
-    return np.array([entry[key] for entry in entries], np.float64)
+    return np.array([getattr(entry, key) for entry in entries], np.float64)
 
 
 def sensitivity_and_error(entries: Entries) -> Html:
@@ -50,7 +53,7 @@ def sensitivity_and_error(entries: Entries) -> Html:
 
 def error_routes(entries: Entries, routes: Mapping[str, str], fdr: float) -> Html:
     title = "Do the estimates of the FDR agree?"
-    entries = [entry for entry in entries if entry["accepted"] and entry["min_probability"] >= 0.2]
+    entries = [entry for entry in entries if entry.accepted and entry.min_probability >= 0.2]
     if not entries:
         return blank(title, "No PSM has a probability of 0.2 or more.")
     plot = Plot(title, _LEAST_PROBABILITY, "FDR")
@@ -82,58 +85,58 @@ def accepted_by_error(entries: Entries, routes: Mapping[str, str], fdr: float) -
     return plot.html("Where the curve is level, a laxer cut adds little but false PSMs.")
 
 
-def fit(charge: Mapping[str, Any], axis: str) -> Html:
-    histogram, curves = charge["histogram"], charge["curves"]
+def fit(charge: ChargeSummary, axis: str) -> Html:
+    histogram, curves = charge.histogram, charge.curves
     plot = Plot("Scores and the fit", f"{axis} (better →)", "PSMs in each bar")
-    plot.bars(histogram["edges"], histogram["targets"], PALE_BLUE, "targets")
-    if charge["decoys"]:
-        plot.outline(histogram["edges"], histogram["decoys"], DECOYS, "decoys")
-    plot.line(curves["x"], curves["incorrect"], FITTED_FALSE, "fitted false")
-    plot.line(curves["x"], curves["correct"], FITTED_CORRECT, "fitted correct")
-    plot.log_count_axis(max(*histogram["targets"], *histogram["decoys"]))
+    plot.bars(histogram.edges, histogram.targets, PALE_BLUE, "targets")
+    if charge.decoys:
+        plot.outline(histogram.edges, histogram.decoys, DECOYS, "decoys")
+    plot.line(curves.x, curves.incorrect, FITTED_FALSE, "fitted false")
+    plot.line(curves.x, curves.correct, FITTED_CORRECT, "fitted correct")
+    plot.log_count_axis(max(*histogram.targets, *histogram.decoys))
     return plot.html("The two fits together should follow the targets, above all where they cross.")
 
 
-def pep(charge: Mapping[str, Any], axis: str) -> Html:
+def pep(charge: ChargeSummary, axis: str) -> Html:
     plot = Plot("Chance that a PSM is false", f"{axis} (better →)", "PEP, log scale")
-    values = np.array(charge["curves"]["pep"], np.float64)
-    plot.line(charge["curves"]["x"], np.log10(np.maximum(values, 10.0**_LEAST_POWER)), RESULT)
+    values = np.array(charge.curves.pep, np.float64)
+    plot.line(charge.curves.x, np.log10(np.maximum(values, 10.0**_LEAST_POWER)), RESULT)
     plot.log_probability_axis(_LEAST_POWER)
     return plot.html("By the score alone. Where the model has discrete factors, they move each PSM off this curve.")
 
 
-def quantiles(charge: Mapping[str, Any], axis: str) -> Html:
-    values = charge["quantiles"]
+def quantiles(charge: ChargeSummary, axis: str) -> Html:
+    values = charge.quantiles
     plot = Plot("Does the model fit? (quantile plot)", f"Fitted quantile of {axis}", "Observed quantile")
-    ends = [min(values["fitted"]), max(values["fitted"])]
+    ends = [min(values.fitted), max(values.fitted)]
     plot.line(ends, ends, REFERENCE, "perfect fit")
-    plot.points(values["fitted"], values["observed"], BLUE, "targets", size=3.5)
+    plot.points(values.fitted, values.observed, BLUE, "targets", size=3.5)
     return plot.html("A bend away from the line shows scores that the model does not describe.")
 
 
-def bootstrap(charge: Mapping[str, Any], axis: str) -> list[Html]:
+def bootstrap(charge: ChargeSummary, axis: str) -> list[Html]:
     title = "Is the fit stable? (bootstrap)"
-    if not charge["bootstrap"]:
-        is_usable = charge["status"] in ("ok", "borrowed")
+    values = charge.quantiles
+    if not charge.bootstrap or values.low is None or values.high is None or values.bootstrap is None:
+        is_usable = charge.status in ("ok", "borrowed")
         return [blank(title, "Set -bootstrap 100 to see this." if is_usable else "There is no usable fit to repeat.")]
-    values = charge["quantiles"]
-    fitted = np.array(values["fitted"], np.float64)
+    fitted = values.fitted
     plot = Plot(title, f"Fitted quantile of {axis}", "How far that quantile moves in a refit")
-    plot.band(fitted, values["low"] - fitted, values["high"] - fitted, PALE_GREY, "95 % of the refits")
+    plot.band(fitted, values.low - fitted, values.high - fitted, PALE_GREY, "95 % of the refits")
     plot.line(fitted[[0, -1]], [0, 0], REFERENCE)
-    plot.points(fitted, values["bootstrap"] - fitted, BLUE, "one refit", size=3.5)
+    plot.points(fitted, values.bootstrap - fitted, BLUE, "one refit", size=3.5)
     stable = plot.html("The band is wide at scores where few PSMs hold the fit in place.")
 
-    spread = charge["bootstrap"]["parameters"]["pi0"]
-    counts, edges = np.histogram(spread["draws"], np.linspace(*_padded(spread["draws"], spread["estimate"]), 21))
+    spread = charge.bootstrap.parameters["pi0"]
+    counts, edges = np.histogram(spread.draws, np.linspace(*_padded(spread.draws, spread.estimate), 21))
     plot = Plot("How sure is the share of false targets?", "False targets, fitted (π₀)", "Refits in each bar")
     plot.bars(edges, counts, PALE_BLUE, "refits")
-    plot.mark(spread["estimate"], CUT, "the fit")
+    plot.mark(spread.estimate, CUT, "the fit")
     plot.count_axis(counts.max())
     plot.percent_axis("x")
     return [stable, plot.html("The refits should form one narrow heap around the fit.")]
 
 
-def _padded(draws: Sequence[float], estimate: float) -> tuple[float, float]:
+def _padded(draws: Floats, estimate: float) -> tuple[float, float]:
     """The range of the shares, which is not empty even if all are equal."""
     return max(min(*draws, estimate) - 0.001, 0), min(max(*draws, estimate) + 0.001, 1)

@@ -2,49 +2,60 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
-import pandas as pd
+from numpy.typing import NDArray
 
 from ...errors import IncompatibleInput
 from ...estimation.results import Floats, Ints
-from ...formats import require_hits
 from ...notices import Notice
-from ...pipeline import inputs, pairing
-from ...pipeline.inputs import Loaded, Reading
-from ...pipeline.messages import file_notices, input_notices
+from ...pipeline import study
+from ...pipeline.inputs import Loaded, Reading, by_chosen_score
+from ...pipeline.settling import with_twins
+from ...pipeline.study import Loading, Source, Study, Whole, whole
 from ...psms import scores
-from ...psms.competition import best_hits, oriented, spectrum_keys
-from ...psms.search import DECOY, MIXTURE_PREFIX, PEP, Q_VALUE, TRANSFER_PREFIX, UNLABELLED, Search
+from ...psms.competition import oriented, sequence_keys, spectrum_keys
+from ...psms.scores import Score
+from ...psms.search import DECOY, MIXTURE_PREFIX, PEP, Q_VALUE, TARGET, TRANSFER_PREFIX, UNLABELLED, Search
 from . import fixed
 from .options import MixtureOptions
 from .rescoring import Hits
 
 
 @dataclass(frozen=True)
-class Pooled:
-    searches: Sequence[Search]  # as read
-    loaded: Sequence[Loaded]  # as ranked
+class MixtureInput:
+    loaded: Sequence[Loaded]
     hits: Hits
     rows: Ints  # the place of `hits` among the hits of all files
-    unused_best: Ints  # likewise, the best hits that have no score or no label
+    unused_best: Ints  # likewise, the best hits that take no part, such as those without a score or a label
+    label: NDArray[np.int8]  # of the hits of all files
     notices: tuple[Notice, ...]
 
 
-def load(paths: Sequence[str], reading: Reading, options: MixtureOptions) -> Pooled:
-    terms = fixed.parse_terms(options.coefficients)
-    searches = {path: inputs.read(path, reading, None) for path in paths}
-    views = {path: _without_own_results(search, reading) for path, search in searches.items()}
+def load(sources: Sequence[Source], reading: Reading, options: MixtureOptions) -> MixtureInput:
+    rank = partial(_rank, fixed.parse_terms(options.coefficients))
+    return _pool(study.load(sources, Loading(reading, options.decoy_ratio, rank=rank), whole), reading)
+
+
+def _rank(
+    terms: Sequence[fixed.Coefficient], search: Search, label: NDArray[np.int8], reading: Reading
+) -> tuple[Score, Floats]:
+    search = _without_own_results(search, reading)
+
+    def column(name: str) -> Floats:
+        if (found := scores.resolve(search, name)) is None or np.isnan(values := scores.column(search, found)).all():
+            raise IncompatibleInput(
+                f"'{search.path}' has no number '{name}' for -coefficients. Choose from: {', '.join(_numbers(search))}."
+            )
+        return values
+
     if terms:
-        views = {path: _with_discriminant(search, terms) for path, search in views.items()}
+        discriminant = fixed.evaluate(terms, column, search.hits["charge"].to_numpy(np.intp))
+        search = replace(search, values=search.values.assign(**{fixed.NAME: discriminant}))
         direction = "lower" if reading.score_direction == "lower" else "higher"
         reading = replace(reading, score=fixed.NAME, score_direction=direction)
-
-    def decide(some: Sequence[str], how: Reading) -> list[Loaded]:
-        return [inputs.decide(views[path], how) for path in some]
-
-    loaded = inputs.with_one_score(decide(paths, reading), reading, decide)
-    return _pool(list(searches.values()), loaded, options)
+    return by_chosen_score(search, label, reading)
 
 
 def _without_own_results(search: Search, reading: Reading) -> Search:
@@ -56,54 +67,45 @@ def _without_own_results(search: Search, reading: Reading) -> Search:
     return replace(search, values=values, main_score=search.main_score if search.main_score in values else None)
 
 
-def _with_discriminant(search: Search, terms: Sequence[fixed.Coefficient]) -> Search:
-    def column(name: str) -> Floats:
-        if (found := scores.resolve(search, name)) is None or np.isnan(values := scores.column(search, found)).all():
-            raise IncompatibleInput(
-                f"'{search.path}' has no number '{name}' for -coefficients. Choose from: {', '.join(_numbers(search))}."
-            )
-        return values
-
-    require_hits(search)
-    discriminant = fixed.evaluate(terms, column, search.hits["charge"].to_numpy(np.intp))
-    return replace(search, values=search.values.assign(**{fixed.NAME: discriminant}))
-
-
 def _numbers(search: Search) -> dict[str, Floats]:
     columns = {name: scores.column(search, name) for name in search.values.columns}
     return {name: values for name, values in columns.items() if not np.isnan(values).all()}
 
 
-def _pool(searches: Sequence[Search], loaded: Sequence[Loaded], options: MixtureOptions) -> Pooled:
-    notices = file_notices([(each.search.path, input_notices(each)) for each in loaded])
-    table = pd.concat([each.search.hits for each in loaded], ignore_index=True)
-    label = np.concatenate([each.decoys.label for each in loaded])
-    table["run"], pairing_notices = _runs(loaded, bool((label == DECOY).any()), options.decoy_ratio)
-    score = loaded[0].score
-    merit = oriented(np.concatenate([each.scores for each in loaded]), score.higher_is_better)
-    is_best, spectrum = best_hits(table, label, merit, True), spectrum_keys(table)
+def _pool(loaded_study: Study[Whole], reading: Reading) -> MixtureInput:
+    loaded, score, notices = [part.loaded for part in loaded_study.parts], loaded_study.score, loaded_study.notices
+    table, label, input_scores, is_best = study.pooled(loaded_study)
+    table["run"] = _runs(loaded_study)
+    merit, spectrum = oriented(input_scores, score.higher_is_better), spectrum_keys(table)
 
-    usable = ~np.isnan(merit)
+    usable = ~np.isnan(merit) & ~np.concatenate([each.is_out for each in loaded])
+    if loaded_study.outcome.twins is not None and (label == DECOY).any():
+        # A lower hit may win once it is rescored, so a decoy of any rank must differ from the targets.
+        sequences = sequence_keys(table)
+        label = with_twins(label, sequences, sequences[is_best & (label == TARGET) & (sequences != 0)])
     if (label != UNLABELLED).any():
-        usable &= label != UNLABELLED
+        usable &= (label == TARGET) | (label == DECOY)
     else:
-        notices = [notice for notice in notices if notice.code != "unlabelled_hits"]
-        text = (
+        cause = (
             "No hit has a decoy label or a protein, so all are fitted as one search without decoys. If it had decoys, "
+            "they are among the accepted PSMs."
         )
-        notices.append(Notice("unlabelled_hits", text + "they are among the accepted PSMs: run PeptideIndexer first."))
+        others = (notice for notice in notices if notice.code != "unlabelled_hits")
+        notices = (*others, Notice("unlabelled_hits", cause, "In that case, run PeptideIndexer first."))
     rows = np.flatnonzero(usable & np.isin(spectrum, spectrum[usable & is_best]))
     if not len(rows):
         raise IncompatibleInput(f"No best hit has both a label and a '{score.name}'. Check -score and -decoy_string.")
 
-    numbers = [_numbers(each.search) for each in loaded]
+    numbers = [_numbers(_without_own_results(each.search, reading)) for each in loaded]
     values = {
         name: np.concatenate(
             [part.get(name, np.full(len(each.scores), np.nan)) for part, each in zip(numbers, loaded, strict=True)]
         )[rows]
         for name in dict.fromkeys(name for part in numbers for name in part)
     }
-    enzymes = {search.enzyme for search in searches}
+    if score.name == fixed.NAME:
+        values[fixed.NAME] = input_scores[rows]
+    enzymes = {each.search.enzyme for each in loaded if each.origin.hits}
     hits = Hits(
         table.iloc[rows],
         values,
@@ -115,19 +117,21 @@ def _pool(searches: Sequence[Search], loaded: Sequence[Loaded], options: Mixture
         score.higher_is_better,
         enzymes.pop() if len(enzymes) == 1 else "",
     )
-    return Pooled(searches, loaded, hits, rows, np.flatnonzero(is_best & ~usable), (*notices, *pairing_notices))
+    return MixtureInput(loaded, hits, rows, np.flatnonzero(is_best & ~usable), label, notices)
 
 
-def _runs(loaded: Sequence[Loaded], has_decoys: bool, decoy_ratio: float) -> tuple[Ints, tuple[Notice, ...]]:
-    """A number for each hit's run. A decoy search shares its target search's, so that their hits compete."""
-    winners = [pairing.Winners.of(each) for each in loaded]
-    outcome = pairing.compete(winners, loaded[0].score.higher_is_better)
-    runs = [(part, name) for part, each in enumerate(winners) for name in each.run_names]
+def _runs(loaded_study: Study[Whole]) -> Ints:
+    """A number for each hit's run. Searches of the same spectra share one, so that all their hits are rivals."""
+    parts = loaded_study.parts
+    runs = [(index, name) for index, part in enumerate(parts) for name in part.winners.run_names]
     number = {run: k for k, run in enumerate(runs)}
-    for target, *rivals in outcome.contests:
-        number |= {(rival.part, rival.name): number[target.part, target.name] for rival in rivals}
-    numbers = [
-        each.search.hits["run"].map({name: number[part, name] for name in winners[part].run_names}).to_numpy(np.intp)
-        for part, each in enumerate(loaded)
-    ]
-    return np.concatenate(numbers), pairing.pairing_notices(outcome, decoy_ratio) if has_decoys else ()
+    for first, *rivals in loaded_study.outcome.contests:
+        number |= {(rival.part, rival.name): number[first.part, first.name] for rival in rivals}
+    return np.concatenate(
+        [
+            part.loaded.search.hits["run"]
+            .map({name: number[index, name] for name in part.winners.run_names})
+            .to_numpy(np.intp)
+            for index, part in enumerate(parts)
+        ]
+    )

@@ -1,8 +1,8 @@
 """From the hits of a search to a discriminant, a winner for each spectrum, and the winners' error estimates."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -25,6 +25,10 @@ from .adaptive import adapt, bends, indicators
 from .factors import build_factors
 from .features import LEAK, Features, collect, readable, standardise, working_scale
 from .options import MixtureOptions
+from .summary_types import (
+    DiscriminantSummary,
+    LeftOut,
+)
 
 KERNEL_DECOYS = POOL_DECOYS["semiparametric"]  # from here on the decoys can show their own distribution
 ADAPTIVE_DECOYS = 100
@@ -63,7 +67,7 @@ class Rescored:
     q_value: Floats
     q_from: str
     axis: str
-    discriminant: dict[str, Any] | None
+    discriminant: DiscriminantSummary | None
     warnings: tuple[Notice, ...]
 
 
@@ -72,7 +76,7 @@ class _Ranking(NamedTuple):
     best: Ints
     axis: str
     has_factors: bool = False
-    discriminant: dict[str, Any] | None = None
+    discriminant: DiscriminantSummary | None = None
 
 
 def rescore(hits: Hits, options: MixtureOptions) -> Rescored:
@@ -132,7 +136,11 @@ def _evidence(hits: Hits, ranking: _Ranking, options: MixtureOptions) -> tuple[F
     ]
     names = ", ".join(f"'{name}'" for name in (*leaking, *unsafe))
     text = f"Not used as evidence, as some of their values give decoys away and would hide false targets: {names}."
-    return features, [f for f in factors if f.name not in unsafe], [Notice("leak", text)] if names else []
+    return (
+        features,
+        [f for f in factors if f.name not in unsafe],
+        [Notice("leak", text, "Nothing needs doing, unless you rely on them elsewhere.")] if names else [],
+    )
 
 
 def _fit(
@@ -215,8 +223,7 @@ def _learn(
     candidates = Candidates(np.empty((len(rows), 0)), spectrum, hits.is_decoy[rows], options.decoy_ratio)
     columns = {name: column[rows] for name, column in features.columns.items()}
     learnt = adapt(candidates, start.scores[rows], hits.score_name, columns, derived, options.seed)
-    left_out = [{"name": name, "reason": reason} for name, reason in features.left_out.items()]
-    summary = {**learnt.summary, "left_out": left_out}
+    summary = replace(learnt.summary, left_out=[LeftOut(*each) for each in features.left_out.items()])
     if learnt.axis is None:
         return start._replace(discriminant=summary)
     scores = np.full(len(hits.score), learnt.scores.min() - 1)

@@ -1,7 +1,8 @@
 """The JSON summary of a MixturePEP run, which also holds all that the report plots."""
 
 import logging
-from dataclasses import asdict
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,9 +18,23 @@ from ...estimation.mixture.stratum import BORROWED, Stratum
 from ...estimation.qvalues import target_decoy_q
 from ...estimation.results import Bools
 from ...pipeline.messages import log_warnings
+from ...report.summary import InputSummary, NamedScore
 from .fixed import parse_terms
-from .options import MixtureOptions
+from .options import TOOL, MixtureOptions
+from .pooling import MixtureInput
 from .rescoring import Hits, Rescored
+from .summary_types import (
+    BootstrapSummary,
+    ChargeSummary,
+    DiscriminantSummary,
+    FactorShares,
+    FittedCurves,
+    Histogram,
+    MixtureSummary,
+    ParameterSpread,
+    Quantiles,
+    Weight,
+)
 
 log = logging.getLogger(__name__)
 
@@ -29,7 +44,10 @@ CURVE_STEP = 4  # grid bins to a plotted point
 MOST_DRAWS = 500  # of a parameter's bootstrap values, that are listed
 
 
-def summarise(hits: Hits, result: Rescored, options: MixtureOptions) -> dict[str, Any]:
+def summarise(
+    pooled: MixtureInput, result: Rescored, options: MixtureOptions, parameters: Mapping[str, Any]
+) -> MixtureSummary:
+    hits = pooled.hits
     is_decoy = hits.is_decoy[result.best]
     accepted = (result.q_value <= options.fdr) & ~is_decoy
     rng = np.random.default_rng(options.seed)
@@ -37,41 +55,47 @@ def summarise(hits: Hits, result: Rescored, options: MixtureOptions) -> dict[str
         _charge(stratum, result, result.fit.stratum == k, is_decoy, accepted, options.bootstrap, rng)
         for k, stratum in enumerate(result.fit.strata)
     ]
-    return {
-        "model": result.model,
-        "model_reason": result.reason,
-        "density_model": result.fit.model,
-        "axis": result.axis,
-        "fdr": options.fdr,
-        "q_from": result.q_from,
-        "targets": int((~is_decoy).sum()),
-        "decoys": int(is_decoy.sum()),
-        "accepted": int(accepted.sum()),
-        "accepted_by_input_score": _accepted_by_input_score(hits, options),
-        "reranked": int((~hits.is_best[result.best]).sum()),
-        "fdr_estimates": _fdr_estimates(result, is_decoy, accepted, options),
-        "error_table": [
-            asdict(row) for row in error_rates(result.fit, is_decoy, MIN_PROBABILITIES, options.decoy_ratio)
+    return MixtureSummary(
+        tool=TOOL,
+        parameters=parameters,
+        inputs=[
+            InputSummary(each.origin.path, each.origin.engine, len(each.rows), each.origin.decoy_source)
+            for each in pooled.loaded
         ],
-        "discriminant": _learnt(result) or _fixed(options),
-        "charges": charges,
-        "methods_text": _methods_text(hits, result, options),
-    }
+        score=NamedScore(hits.score_name, hits.higher_is_better),
+        warnings=(*pooled.notices, *result.warnings),
+        model=result.model,
+        model_reason=result.reason,
+        density_model=result.fit.model,
+        axis=result.axis,
+        fdr=options.fdr,
+        q_from=result.q_from,
+        targets=int((~is_decoy).sum()),
+        decoys=int(is_decoy.sum()),
+        accepted=int(accepted.sum()),
+        accepted_by_input_score=_accepted_by_input_score(hits, options),
+        reranked=int((~hits.is_best[result.best]).sum()),
+        fdr_estimates=_fdr_estimates(result, is_decoy, accepted, options),
+        error_table=error_rates(result.fit, is_decoy, MIN_PROBABILITIES, options.decoy_ratio),
+        discriminant=_learnt(result) or _fixed(options),
+        charges=charges,
+        methods_text=_methods_text(hits, result, options),
+    )
 
 
-def _learnt(result: Rescored) -> dict[str, Any] | None:
+def _learnt(result: Rescored) -> DiscriminantSummary | None:
     if not result.discriminant or result.q_from == "decoys":
         return result.discriminant
     remark = " The q-values are mean PEPs, which vary less than a count of a few decoys, and so accept another number."
-    return {**result.discriminant, "description": result.discriminant["description"] + remark}
+    return replace(result.discriminant, description=result.discriminant.description + remark)
 
 
-def _fixed(options: MixtureOptions) -> dict[str, Any] | None:
+def _fixed(options: MixtureOptions) -> DiscriminantSummary | None:
     if not (terms := parse_terms(options.coefficients)):
         return None
-    weights = [{"name": term.label, "weight": term.weight, "low": None, "high": None} for term in terms]
+    weights = [Weight(term.label, term.weight) for term in terms]
     description = f"The discriminant is fixed: {', '.join(options.coefficients)}."
-    return {"kind": "fixed", "description": description, "weights": weights, "left_out": []}
+    return DiscriminantSummary("fixed", description, weights)
 
 
 def _accepted_by_input_score(hits: Hits, options: MixtureOptions) -> int | None:
@@ -106,85 +130,85 @@ def _charge(
     accepted: Bools,
     replicates: int,
     rng: np.random.Generator,
-) -> dict[str, Any]:
+) -> ChargeSummary:
     mixture, grid = stratum.mixture, stratum.sample.grid
     resampled = bootstrap(stratum, replicates, rng) if replicates >= 2 and stratum.is_usable else None
     edges, scores = grid.edges[:: BINS // HISTOGRAM_BARS], result.modelled[rows]
     x = grid.centres[CURVE_STEP // 2 :: CURVE_STEP]
     per_bar = stratum.sample.targets.sum() * (edges[1] - edges[0])
     targets, decoys = (np.clip(scores[is_decoy[rows] == side], edges[0], edges[-1]) for side in (False, True))
-    return {
-        "name": pool_name(stratum.charges),
-        "charges": stratum.charges,
-        "status": stratum.status,
-        "converged": mixture.converged,
-        "iterations": mixture.iterations,
-        "targets": len(targets),
-        "decoys": len(decoys),
-        "accepted": int(accepted[rows].sum()),
-        "incorrect_family": mixture.incorrect.family,
-        "correct_family": mixture.correct.family,
-        "parameters": mixture.parameters(grid),
-        "factors": _factors(result, rows, is_decoy),
-        "histogram": {
-            "edges": edges,
-            "targets": np.histogram(targets, edges)[0],
-            "decoys": np.histogram(decoys, edges)[0],
-        },
-        "curves": {
-            "x": x,
-            "incorrect": per_bar * mixture.pi0 * mixture.incorrect.pdf(x),
-            "correct": per_bar * (1 - mixture.pi0) * mixture.correct.pdf(x),
-            "pep": stratum.pep(x),
-        },
-        "quantiles": _quantiles(stratum, resampled),
-        "bootstrap": resampled and _bootstrap(resampled),
-    }
+    return ChargeSummary(
+        name=pool_name(stratum.charges),
+        charges=stratum.charges,
+        status=stratum.status,
+        converged=mixture.converged,
+        iterations=mixture.iterations,
+        targets=len(targets),
+        decoys=len(decoys),
+        accepted=int(accepted[rows].sum()),
+        incorrect_family=mixture.incorrect.family,
+        correct_family=mixture.correct.family,
+        parameters=mixture.parameters(grid),
+        factors=_factors(result, rows, is_decoy),
+        histogram=Histogram(
+            edges=edges,
+            targets=np.histogram(targets, edges)[0],
+            decoys=np.histogram(decoys, edges)[0],
+        ),
+        curves=FittedCurves(
+            x=x,
+            incorrect=per_bar * mixture.pi0 * mixture.incorrect.pdf(x),
+            correct=per_bar * (1 - mixture.pi0) * mixture.correct.pdf(x),
+            pep=stratum.pep(x),
+        ),
+        quantiles=_quantiles(stratum, resampled),
+        bootstrap=_bootstrap(resampled) if resampled else None,
+    )
 
 
-def _factors(result: Rescored, rows: Bools, is_decoy: Bools) -> list[dict[str, Any]]:
+def _factors(result: Rescored, rows: Bools, is_decoy: Bools) -> list[FactorShares]:
     """Each level's share of the two classes."""
     false = np.where(is_decoy[rows], 1.0, result.fit.pep[rows])
     levels, sizes = [factor.level[rows] for factor in result.factors], [len(f.labels) for f in result.factors]
     return [
-        {"name": factor.name, "levels": factor.labels, "incorrect": table[0], "correct": table[1]}
+        FactorShares(factor.name, factor.labels, table[0], table[1])
         for factor, table in zip(result.factors, factor_tables(levels, sizes, false, 1 - false), strict=True)
     ]
 
 
-def _quantiles(stratum: Stratum, resampled: Bootstrap | None) -> dict[str, Any]:
+def _quantiles(stratum: Stratum, resampled: Bootstrap | None) -> Quantiles:
     sample, (incorrect, correct) = stratum.sample, stratum.class_masses
     low, high = np.quantile(resampled.quantiles, [0.025, 0.975], axis=0) if resampled else (None, None)
-    return {
-        "probability": QUANTILES,
-        "observed": sample.grid.quantiles(sample.histogram(sample.targets), QUANTILES),
-        "fitted": sample.grid.quantiles(incorrect + correct, QUANTILES),
-        "bootstrap": resampled.quantiles[0] if resampled else None,
-        "low": low,
-        "high": high,
-    }
+    return Quantiles(
+        probability=QUANTILES,
+        observed=sample.grid.quantiles(sample.histogram(sample.targets), QUANTILES),
+        fitted=sample.grid.quantiles(incorrect + correct, QUANTILES),
+        bootstrap=resampled.quantiles[0] if resampled else None,
+        low=low,
+        high=high,
+    )
 
 
-def _bootstrap(resampled: Bootstrap) -> dict[str, Any]:
+def _bootstrap(resampled: Bootstrap) -> BootstrapSummary:
     parameters = {
-        name: {
-            "estimate": s.estimate,
-            "bias": s.bias,
-            "variance": s.variance,
-            "mse": s.mse,
-            "draws": s.draws[:MOST_DRAWS],
-        }
+        name: ParameterSpread(
+            estimate=s.estimate,
+            bias=s.bias,
+            variance=s.variance,
+            mse=s.mse,
+            draws=s.draws[:MOST_DRAWS],
+        )
         for name, s in resampled.parameters.items()
     }
-    return {"replicates": len(resampled.quantiles), "not_converged": resampled.not_converged, "parameters": parameters}
+    return BootstrapSummary(len(resampled.quantiles), resampled.not_converged, parameters)
 
 
 def _methods_text(hits: Hits, result: Rescored, options: MixtureOptions) -> str:
     score = "a fixed linear discriminant" if options.coefficients else f"the score '{hits.score_name}'"
-    if result.discriminant and result.discriminant["kind"] == "adaptive":
+    if result.discriminant and result.discriminant.kind == "adaptive":
         score = f"a linear discriminant, learnt on up to {options.top_hits} hits a spectrum in cross-validation"
     elif result.discriminant:
-        score = f"the score '{result.discriminant['best_single_score']}'"
+        score = f"the score '{result.discriminant.best_single_score}'"
     pools = "; ".join(pool_name(stratum.charges) for stratum in result.fit.strata)
     factors = ", ".join(factor.name.replace("_", " ") for factor in result.factors)
     q_values = "from counting decoys, as (D + 1) / T" if result.q_from == "decoys" else "the mean PEP down to each PSM"
@@ -197,21 +221,21 @@ def _methods_text(hits: Hits, result: Rescored, options: MixtureOptions) -> str:
     )
 
 
-def log_summary(summary: dict[str, Any]) -> None:
+def log_summary(summary: MixtureSummary) -> None:
     """The model and why, a line for each charge, the PSMs accepted, then the warnings."""
-    log.info("Model: %s, as %s.", summary["model"], summary["model_reason"])
-    if summary["discriminant"]:
-        log.info("%s", summary["discriminant"]["description"])
-    width = max(len(charge["name"]) for charge in summary["charges"])
+    log.info("Model: %s, as %s.", summary.model, summary.model_reason)
+    if summary.discriminant:
+        log.info("%s", summary.discriminant.description)
+    width = max(len(charge.name) for charge in summary.charges)
     lines = [f"{'':{width}}  {'targets':>9}  {'decoys':>9}  {'incorrect':>9}  {'accepted':>9}  fit"]
-    for charge in summary["charges"]:
-        is_usable = charge["status"] in (OK, BORROWED)
-        incorrect = f"{100 * charge['parameters']['pi0']:.1f} %" if is_usable else "-"
+    for charge in summary.charges:
+        is_usable = charge.status in (OK, BORROWED)
+        incorrect = f"{100 * charge.parameters['pi0']:.1f} %" if is_usable else "-"
         lines.append(
-            f"{charge['name']:{width}}  {charge['targets']:>9,}  {charge['decoys']:>9,}  {incorrect:>9}  "
-            f"{charge['accepted']:>9,}  {charge['status'].replace('_', ' ')}"
+            f"{charge.name:{width}}  {charge.targets:>9,}  {charge.decoys:>9,}  {incorrect:>9}  "
+            f"{charge.accepted:>9,}  {charge.status.replace('_', ' ')}"
         )
     log.info("\n%s", "\n".join(lines))
-    source = "counting decoys" if summary["q_from"] == "decoys" else "their mean PEP"
-    log.info("%s targets are accepted at %g %% FDR, by %s.", f"{summary['accepted']:,}", 100 * summary["fdr"], source)
-    log_warnings(summary["warnings"])
+    source = "counting decoys" if summary.q_from == "decoys" else "their mean PEP"
+    log.info("%s targets are accepted at %g %% FDR, by %s.", f"{summary.accepted:,}", 100 * summary.fdr, source)
+    log_warnings(summary.warnings)

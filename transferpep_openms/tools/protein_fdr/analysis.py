@@ -59,6 +59,7 @@ def analyse(
     lengths: Mapping[str, int] | None = None,
     size_bins: int = 10,
     plus_one: bool = True,
+    decoy_ratio: float = 1.0,
 ) -> Analysis:
     """`permuted` is the null of permuted searches, `inferred` that from a library, `lengths` the database's."""
     if proteins.is_decoy.all():
@@ -76,9 +77,9 @@ def analyse(
 
     applicable: dict[str, Callable[[], QValues]] = {}
     if has_decoys:
-        applicable["picked"] = lambda: methods.picked(proteins, level, plus_one)
+        applicable["picked"] = lambda: methods.picked(proteins, level, plus_one, decoy_ratio)
     if has_decoys and (lengths or method == "mayu"):
-        applicable["mayu"] = lambda: methods.mayu(proteins, level, lengths, size_bins)
+        applicable["mayu"] = lambda: methods.mayu(proteins, level, lengths, size_bins, decoy_ratio)
     if permuted:
         applicable["permutation"] = lambda: methods.by_null(proteins, permuted, level)
     if inferred:
@@ -95,6 +96,6 @@ def analyse(
     for name, given in (("permutation", permuted), ("inferred", inferred)):
         if given and given.source != "input" and method != name:
             message = f"The q-values are those of -method {method}, which does not use {given.description}."
-            warnings.append(Notice("unused_null", f"{message} To use it, choose -method {name}."))
+            warnings.append(Notice("unused_null", message, f"To use it, choose -method {name}."))
     p_values = null.p_values(proteins.merit)
     return Analysis(proteins, method, level, plus_one, null, p_values, q_by_method, tuple(warnings))

@@ -10,11 +10,9 @@ import numpy as np
 from ...errors import IllegalParameter, InputEmpty
 from ...formats import fasta
 from ...formats.fasta import Entry
-from ...psms.decoys import Tag, find_tag
+from ...psms.decoys import DECOY_PREFIX, Tag, find_tag
 
 log = logging.getLogger(__name__)
-
-DECOY_PREFIX = "DECOY_"
 
 
 def read_targets(path: str, tag: Tag | None = None) -> list[Entry]:

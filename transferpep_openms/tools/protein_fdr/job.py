@@ -1,14 +1,20 @@
-"""ProteinFDR's work, from its parameters to the analysis."""
+"""ProteinFDR's work, from its parameters to its outputs."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ...formats import idxml, output_file
+from ...pipeline.writing import staging
 from ...progress import stage
 from . import database, library_file, nulls, searches
 from .analysis import Analysis, analyse
 from .inference import Rules
+from .parameters import PARAMETERS
 from .reading import Input, read_input, read_lists
+from .run_results import annotate
+from .summary import log_summary, summarise
 
 
 class Done(NamedTuple):
@@ -17,7 +23,34 @@ class Done(NamedTuple):
     searches: Sequence[Path]  # the built-in searches, if any were asked for
 
 
-def run(values: Mapping[str, Any], rules: Rules, search_folder: Path) -> Done:
+def run(values: Mapping[str, Any], rules: Rules) -> None:
+    names = [values[name] for name in ("out", "out_table", "out_summary", "out_report") if values[name]]
+    with staging(names) as staged:
+        source, analysis, saved = _analyse(values, rules, Path(values["search_dir"] or f"{names[0]}.searches"))
+        parameters = {each.name: values[each.name] for each in PARAMETERS}
+        # Scripts read a single input as a text, and several as a list.
+        parameters["in"] = values["in"] if values["in"][1:] else "".join(values["in"])
+        summary = summarise(analysis, parameters, ", ".join(values["in"] or values["spectra"]))
+        with stage("Writing the results"):
+            if values["out"]:
+                runs, peptides = source.identifications()
+                results = analysis.p_values, analysis.q_values
+                runs = annotate(runs, analysis.proteins, *results, analysis.method, values["main_score"])
+                with output_file(staged.partials[values["out"]], values["out"]) as path:
+                    idxml.store(path, runs, peptides)
+            with staged.table(values["out_table"]) as append:
+                append(analysis.table())
+            staged.summary(values["out_summary"], summary)
+            if values["out_report"]:
+                from .report import write_protein_report
+
+                staged.write(values["out_report"], partial(write_protein_report, summary))
+    if saved and not values["search_dir"]:
+        searches.remove(saved)
+    log_summary(summary)
+
+
+def _analyse(values: Mapping[str, Any], rules: Rules, search_folder: Path) -> Done:
     # First, so that a damaged library is found before any search is made.
     library = library_file.read(values["library"]) if values["library"] else None
     saved: Sequence[Path] = ()
@@ -30,7 +63,7 @@ def run(values: Mapping[str, Any], rules: Rules, search_folder: Path) -> Done:
         saved = plan.run(values["permutations"] if values["method"] == "permutation" else 1, values["threads"])
         source, permuted = searches.read(saved, rules)
     else:
-        with stage(f"Reading '{values['in']}'"):
+        with stage("Reading"):
             source = read_input(values["in"], rules)
         targets = database.read_targets(values["database"], source.proteins.tag) if values["database"] else []
         permuted = read_lists(values["null"], rules, values["threads"])
@@ -46,5 +79,6 @@ def run(values: Mapping[str, Any], rules: Rules, search_folder: Path) -> Done:
         lengths={entry.accession: len(entry.sequence) for entry in targets},
         size_bins=values["size_bins"],
         plus_one=values["plus_one"],
+        decoy_ratio=rules.decoy_ratio,
     )
     return Done(source, analysis, saved)

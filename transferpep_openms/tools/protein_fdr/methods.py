@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,12 +13,11 @@ from ...estimation.protein.picked import pick
 from ...estimation.qvalues import q_from_counts, target_decoy_q
 from ...estimation.results import Floats
 from ...notices import Notice
+from ...psms.decoys import NO_PARTNERS, have_no_partners
 from .nulls import Null
 from .protein_list import ProteinList
 
 _FEW_DECOYS = 10
-# With this many target-decoy combinations, even a database of 100,000 proteins gives some ten pairs by chance.
-_PAIRS_ARE_DUE = 10**6
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +55,7 @@ def by_null(proteins: ProteinList, null: Null, level: float) -> QValues:
     return QValues(q_values)
 
 
-def picked(proteins: ProteinList, level: float, plus_one: bool) -> QValues:
+def picked(proteins: ProteinList, level: float, plus_one: bool, decoy_ratio: float) -> QValues:
     """A group that loses to its counterpart gets a q-value of 1."""
     tag, is_decoy = proteins.tag, proteins.is_decoy
     names = [
@@ -64,18 +63,15 @@ def picked(proteins: ProteinList, level: float, plus_one: bool) -> QValues:
         [tag.strip(name) for name in group if decoy or not tag.marks(name)] if tag else group
         for group, decoy in zip(proteins.groups, is_decoy.tolist(), strict=True)
     ]
-    kept = pick(proteins.merit, is_decoy, names)
+    kept = pick(proteins.merit, is_decoy, names, decoy_ratio > 1)
     q_values = np.ones(len(kept))
-    q_values[kept] = target_decoy_q(proteins.merit[kept], is_decoy[kept], plus_one=plus_one)
+    q_values[kept] = target_decoy_q(proteins.merit[kept], is_decoy[kept], plus_one=plus_one, decoy_ratio=decoy_ratio)
 
     warnings = _counting_warnings(proteins, q_values, level)
-    if tag is None or (kept.all() and int(is_decoy.sum()) * int((~is_decoy).sum()) >= _PAIRS_ARE_DUE):
-        message = (
-            "The decoys' accessions do not show which target each was made from, so nothing was picked and all "
-            "decoys count. That overstates the FDR. If the decoys have a tag, name it with -decoy_string."
-        )
-        warnings.append(Notice("no_pairs", message))
-    optimistic = target_decoy_q(proteins.merit[kept], is_decoy[kept])
+    sides = ({name for row in np.flatnonzero(is_decoy == side) for name in names[row]} for side in (False, True))
+    if tag is None or have_no_partners(*sides):
+        warnings.append(replace(NO_PARTNERS, cause=f"{NO_PARTNERS.cause} All decoys count, which overstates the FDR."))
+    optimistic = target_decoy_q(proteins.merit[kept], is_decoy[kept], decoy_ratio=decoy_ratio)
     found = int(np.count_nonzero(optimistic[~is_decoy[kept]] <= level))
     if found and not accepted(proteins, q_values, level):
         message = (
@@ -87,7 +83,9 @@ def picked(proteins: ProteinList, level: float, plus_one: bool) -> QValues:
     return QValues(q_values, tuple(warnings))
 
 
-def mayu(proteins: ProteinList, level: float, lengths: Mapping[str, int] | None, bins: int) -> QValues:
+def mayu(
+    proteins: ProteinList, level: float, lengths: Mapping[str, int] | None, bins: int, decoy_ratio: float
+) -> QValues:
     """`lengths` gives the size of each target protein in the database. A group counts as its first member there."""
     warnings = []
     # The last bin holds the proteins of unknown size. It has infinitely many entries, so all its decoys count.
@@ -117,7 +115,7 @@ def mayu(proteins: ProteinList, level: float, lengths: Mapping[str, int] | None,
             raise IncompatibleInput(message)
         warnings.append(Notice("not_in_database", message))
 
-    fdr = mayu_fdr(proteins.merit, proteins.is_decoy, bin_index, entries)
+    fdr = mayu_fdr(proteins.merit, proteins.is_decoy, bin_index, entries, decoy_ratio)
     order, q_values = np.argsort(proteins.merit), np.empty(len(fdr))
     q_values[order] = q_from_counts(fdr[order], np.ones(len(fdr)))
     return QValues(q_values, (*warnings, *_counting_warnings(proteins, q_values, level)))

@@ -13,9 +13,10 @@ PARAMETERS = (
     Parameter(
         "in",
         "input-file",
-        "",
+        [],
         "Scored proteins (idXML or protXML), or PSMs with PEPs such as TransferPEP writes; not yet filtered, and with "
-        "their decoys. Give either this or -spectra.",
+        "their decoys. Several files of PSMs are one study. Give either this or -spectra.",
+        is_list=True,
         formats=PROTEIN_FORMATS,
     ),
     Parameter(

@@ -1,4 +1,4 @@
-"""A file of any accepted kind as a protein list."""
+"""Files of any accepted kind as one protein list."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -6,44 +6,69 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from ... import formats
+from ...adapter.document import Document
 from ...adapter.extract import extract
 from ...errors import IncompatibleInput
 from ...formats import idxml, protxml
 from ...notices import Notice
-from ...psms.decoys import decide
+from ...pipeline.labelling import label
+from ...pipeline.study import Source, Study, Whole
+from ...psms.decoys import Decoys
 from ...psms.search import ReadOptions, Search
 from ...workers import map_items
 from . import scored
-from .inference import Rules, infer, is_probability
+from .inference import Rules, infer, load
 from .protein_list import ProteinList
 from .run_results import restore, with_groups
+
+Identifications = tuple[list[Any], Any]  # pyOpenMS's runs and peptides
 
 
 class Input(NamedTuple):
     proteins: ProteinList
-    identifications: Callable[[], tuple[list[Any], Any]]  # pyOpenMS's runs and peptides, made only if they are written
+    identifications: Callable[[], Identifications]  # made only if they are written
 
 
-def read_input(path: str, rules: Rules) -> Input:
-    kind = formats.detect(path).name
-    wants_inference = rules.protein_score in ("best_peptide", "product") or bool(rules.score)
-    if kind == "idXML":
+def read_input(paths: Sequence[str], rules: Rules) -> Input:
+    """The proteins of one file that has scored them; otherwise those inferred from the PSMs of all files."""
+    reading, wants_input = rules.reading, rules.protein_score == "input"
+    may_take_input = rules.protein_score in ("auto", "input") and not reading.score
+    sources: list[Source] = []
+    scored_runs = 0
+    for path in paths:
+        kind = formats.detect(path).name
+        if kind == "protXML":
+            if paths[1:] or not may_take_input:
+                raise IncompatibleInput(
+                    f"'{path}' is protXML, whose proteins are already inferred. Give it alone, and leave out "
+                    "-protein_score and -score."
+                )
+            entries = protxml.read(path)
+            proteins = scored.from_protxml(path, entries, reading.decoy_string)
+            return Input(proteins, partial(_protxml_objects, proteins, entries, rules))
+        if kind != "idXML":
+            sources.append(path)
+            continue
         runs, peptides = idxml.load(path)
         runs = [restore(run) for run in runs]
-        return Input(_from_idxml(path, runs, peptides, rules, wants_inference), lambda: (runs, peptides))
-    if kind == "protXML":
-        if wants_inference:
-            raise IncompatibleInput(
-                f"'{path}' is protXML, whose proteins are already inferred. Leave out -protein_score and -score."
-            )
-        entries = protxml.read(path)
-        proteins = scored.from_protxml(path, entries, rules.decoy_string)
-        return Input(proteins, partial(_protxml_objects, proteins, entries, rules))
-    if rules.protein_score == "input":
-        raise _no_protein_scores(path)
-    search = formats.read(path)
-    formats.require_hits(search)
-    return Input(infer(search, rules), lambda: _built(search, rules))
+        with_scores = scored.scored_runs(runs) if may_take_input else []
+        if len(with_scores) == 1 == len(paths):
+            proteins = scored.from_run(path, with_scores[0], reading.decoy_string, reading.score_direction)
+            return Input(proteins, partial(_as_read, runs, peptides))
+        scored_runs += len(with_scores)
+        wants_input |= bool(with_scores) and not len(peptides)
+        sources.append(extract(runs, peptides, ReadOptions(), path))
+
+    several = f"'{', '.join(paths)}' has {scored_runs} run(s) with protein scores of their own, which make no one list."
+    remedy = "To use such scores, infer proteins over all runs first, as Epifany does, or process each run apart."
+    if wants_input:
+        raise IncompatibleInput(f"{several} {remedy}") if scored_runs else _no_protein_scores(paths[0])
+    psms = load(sources, rules)
+    proteins = infer(psms, rules)
+    if scored_runs:
+        notice = Notice("several_runs", f"{several} The proteins were inferred anew from all PSMs.", remedy)
+        proteins = replace(proteins, warnings=(*proteins.warnings, notice))
+    return Input(proteins, partial(_merged, psms))
 
 
 def read_lists(paths: Sequence[str], rules: Rules, threads: int) -> Iterator[ProteinList]:
@@ -51,26 +76,7 @@ def read_lists(paths: Sequence[str], rules: Rules, threads: int) -> Iterator[Pro
 
 
 def _read_list(path: str, rules: Rules) -> ProteinList:
-    return read_input(path, rules).proteins
-
-
-def _from_idxml(path: str, runs: list[Any], peptides: Any, rules: Rules, wants_inference: bool) -> ProteinList:
-    with_scores = [] if wants_inference else scored.scored_runs(runs)
-    if len(with_scores) == 1:
-        return scored.from_run(path, with_scores[0], rules.decoy_string, rules.score_direction)
-    several = f"'{path}' has {len(with_scores)} runs with protein scores of their own, which make no one list"
-    if with_scores and (rules.protein_score == "input" or not len(peptides)):
-        raise IncompatibleInput(f"{several}. Infer proteins over all runs, as Epifany does, or process each apart.")
-    if rules.protein_score == "input":
-        raise _no_protein_scores(path)
-
-    search = extract(runs, peptides, ReadOptions(None if rules.score else is_probability), path)
-    formats.require_hits(search)
-    proteins = infer(search, rules)
-    if with_scores:
-        notice = Notice("several_runs", f"{several}. The proteins were inferred anew from all PSMs.")
-        proteins = replace(proteins, warnings=(*proteins.warnings, notice))
-    return proteins
+    return read_input([path], rules).proteins
 
 
 def _no_protein_scores(path: str) -> IncompatibleInput:
@@ -80,14 +86,30 @@ def _no_protein_scores(path: str) -> IncompatibleInput:
     )
 
 
-def _protxml_objects(proteins: ProteinList, entries: list[protxml.Protein], rules: Rules) -> tuple[list[Any], Any]:
+def _protxml_objects(proteins: ProteinList, entries: list[protxml.Protein], rules: Rules) -> Identifications:
     search = scored.protxml_peptides(proteins.path, entries)
-    runs, peptides = _built(search, rules)
+    runs, peptides = _objects(*label(search, rules.reading.decoy_string))
     return [with_groups(runs[0] if runs else None, proteins, search.proteins)], peptides
 
 
-def _built(search: Search, rules: Rules) -> tuple[list[Any], Any]:
+def _as_read(runs: list[Any], peptides: Any) -> Identifications:
+    return runs, peptides
+
+
+def _objects(search: Search, decoys: Decoys) -> Identifications:
     from ...adapter.build import build
 
-    runs, peptides, _ = build(replace(search, hits=search.hits.assign(label=decide(search, rules.decoy_string).label)))
-    return runs, peptides
+    if isinstance(search.document, Document) and not decoys.added_prefix:
+        return search.document.proteins, search.document.peptides
+    return build(replace(search, hits=search.hits.assign(label=decoys.label)))[:2]
+
+
+def _merged(psms: Study[Whole]) -> Identifications:
+    (all_runs, all_peptides), *others = (_objects(part.loaded.search, part.loaded.decoys) for part in psms.parts)
+    for runs, peptides in others:
+        # Two files may use the same identifier.
+        for each in (*runs, *peptides.peptide_identification_views()):
+            each.setIdentifier(f"{each.getIdentifier()}_{len(all_runs)}")
+        all_runs.extend(runs)
+        all_peptides.extend(peptides)
+    return all_runs, all_peptides

@@ -1,8 +1,6 @@
 """ProteinFDR's report, drawn from its summary alone."""
 
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -27,6 +25,7 @@ from ...report.plot import (
     house_style,
 )
 from ...report.wording import cell, count, counted
+from .summary import ProteinSummary
 
 _OTHER_PENS = (Pen(ORANGE, 1.6, DASHED), Pen(GREEN, 1.6, DASH_DOT), Pen(PURPLE, 1.8, DOTTED))
 _METHODS = {
@@ -44,63 +43,63 @@ _TERMS = {
 
 
 @house_style()
-def write_protein_report(summary: Mapping[str, Any], path: str | Path) -> None:
-    score = summary["score"]
+def write_protein_report(summary: ProteinSummary, path: str | Path) -> None:
+    score = summary.score
     facts = [
-        f"{counted(summary['targets'], 'target group')} and {counted(summary['decoys'], 'decoy')}",
+        f"{counted(summary.targets, 'target group')} and {counted(summary.decoys, 'decoy')}",
         f"ranked by {wording.described_score(score)}",
-        f"method {summary['method']}",
+        f"method {summary.method}",
     ]
     cut = "No group scores well enough to be told from chance at this level. "
-    if summary["threshold"] is not None:
-        cut = f"The cut: {score['name']} {wording.threshold(summary['threshold'], score['higher_is_better'])}. "
+    if summary.threshold is not None:
+        cut = f"The cut: {score.name} {wording.threshold(summary.threshold, score.higher_is_better)}. "
     page.write(
         path,
         summary,
-        page.file_names([summary["input"]]),
+        page.file_names([summary.input]),
         facts,
         page.answer(
-            f"{count(summary['accepted'])} of {counted(summary['targets'], 'protein group')} accepted at "
-            f"{wording.level(summary['fdr'])} FDR.",
-            tag("p", cut, summary["scoring"]),
-            notices.boxes(summary["warnings"]) or note("There are no warnings."),
+            f"{count(summary.accepted)} of {counted(summary.targets, 'protein group')} accepted at "
+            f"{wording.level(summary.fdr)} FDR.",
+            tag("p", cut, summary.scoring),
+            notices.boxes(summary.warnings) or note("There are no warnings."),
             _methods(summary),
             grid(_null(summary), _p_values(summary), _accepted_by_level(summary)),
         ),
         _best(summary),
-        page.methods(summary["methods_text"], summary["parameters"]),
+        page.methods(summary.methods_text, summary.parameters),
         page.glossary(_TERMS),
     )
 
 
-def _methods(summary: Mapping[str, Any]) -> Html:
+def _methods(summary: ProteinSummary) -> Html:
     columns = [Column("Method", False), Column("Accepted"), Column("How it estimates the FDR", False)]
     rows = [
         [
-            Cell(f"{method} (used)" if method == summary["method"] else method),
-            cell(curve["accepted"], count, "result" if method == summary["method"] else ""),
+            Cell(f"{method} (used)" if method == summary.method else method),
+            cell(curve.accepted, count, "result" if method == summary.method else ""),
             Cell(_METHODS.get(method)),
         ]
-        for method, curve in summary["curves"].items()
+        for method, curve in summary.curves.items()
     ]
     return table(columns, rows, "methods")
 
 
-def _null(summary: Mapping[str, Any]) -> Html:
-    null, score = summary["null"], summary["score"]
-    expected = summary["targets"] * np.array(null["null_share"], np.float64)
-    plot = Plot("Scores and the null distribution", f"{score['name']} (better →)", "Protein groups in each bar")
-    plot.bars(null["edges"], null["target_counts"], PALE_BLUE, "targets")
-    plot.outline(null["edges"], expected, DECOYS, "expected if all were false")
-    plot.mark(summary["threshold"], CUT, "cut")
-    plot.log_count_axis(max(*null["target_counts"], *expected))
-    if not score["higher_is_better"]:
+def _null(summary: ProteinSummary) -> Html:
+    null, score = summary.null, summary.score
+    expected = summary.targets * np.array(null.null_share, np.float64)
+    plot = Plot("Scores and the null distribution", f"{score.name} (better →)", "Protein groups in each bar")
+    plot.bars(null.edges, null.target_counts, PALE_BLUE, "targets")
+    plot.outline(null.edges, expected, DECOYS, "expected if all were false")
+    plot.mark(summary.threshold, CUT, "cut")
+    plot.log_count_axis(max(*null.target_counts, *expected))
+    if not score.higher_is_better:
         plot.axes.invert_xaxis()
-    return plot.html(f"Targets above the line are more than chance gives. The null is from {null['description']}.")
+    return plot.html(f"Targets above the line are more than chance gives. The null is from {null.description}.")
 
 
-def _p_values(summary: Mapping[str, Any]) -> Html:
-    edges, counts = summary["p_values"]["edges"], summary["p_values"]["counts"]
+def _p_values(summary: ProteinSummary) -> Html:
+    edges, counts = summary.p_values.edges, summary.p_values.counts
     plot = Plot("p-values", "p-value", "Protein groups in each bar")
     plot.bars(edges, counts, PALE_BLUE, "targets")
     plot.line([0, 1], [np.mean(counts)] * 2, REFERENCE, "expected if all were false")
@@ -111,21 +110,21 @@ def _p_values(summary: Mapping[str, Any]) -> Html:
     )
 
 
-def _accepted_by_level(summary: Mapping[str, Any]) -> Html:
-    curves, fdr = summary["curves"], summary["fdr"]
+def _accepted_by_level(summary: ProteinSummary) -> Html:
+    curves, fdr = summary.curves, summary.fdr
     # Far enough to show where the first protein would be accepted.
-    first = min(curves[summary["method"]]["fdr"], default=0)
+    first = min(curves[summary.method].fdr, default=0)
     end = min(max(10 * fdr, 1.5 * first), 1)
     plot = Plot("What each method accepts", "FDR that the method states", "Accepted protein groups")
     plot.mark(fdr, Pen(GREY, 0.8))
     pens, most = iter(_OTHER_PENS), 0
     for method, curve in curves.items():
-        within = int(np.searchsorted(curve["fdr"], end, "right"))
-        accepted = [0, *curve["proteins"][:within]]
-        is_used = method == summary["method"]
-        label = f"{method}{' (used)' if is_used else ''}: {count(curve['accepted'])}"
+        within = int(np.searchsorted(curve.fdr, end, "right"))
+        accepted = [0, *curve.proteins[:within]]
+        is_used = method == summary.method
+        label = f"{method}{' (used)' if is_used else ''}: {count(curve.accepted)}"
         pen = RESULT if is_used else next(pens, REFERENCE)
-        plot.line([0, *curve["fdr"][:within], end], [*accepted, accepted[-1]], pen, label, steps=True)
+        plot.line([0, *curve.fdr[:within], end], [*accepted, accepted[-1]], pen, label, steps=True)
         most = max(most, accepted[-1])
     plot.count_axis(most)
     plot.axes.set_xlim(0, end)
@@ -136,22 +135,22 @@ def _accepted_by_level(summary: Mapping[str, Any]) -> Html:
     )
 
 
-def _best(summary: Mapping[str, Any]) -> Html:
+def _best(summary: ProteinSummary) -> Html:
     columns = [Column("Result", False), Column("Proteins", False)]
-    columns += map(Column, (wording.shortened(summary["score"]["name"], 40), "p-value", "q-value"))
+    columns += map(Column, (wording.shortened(summary.score.name, 40), "p-value", "q-value"))
     rows = [
         [
-            Cell("accepted", style="result") if row["q_value"] <= summary["fdr"] else Cell("not\u00a0accepted"),
-            wording.text_cell(wording.listed(row["proteins"], 5)),
-            cell(row["score"], wording.score),
-            cell(row["p_value"]),
-            cell(row["q_value"]),
+            Cell("accepted", style="result") if row.q_value <= summary.fdr else Cell("not\u00a0accepted"),
+            wording.text_cell(wording.listed(row.proteins, 5)),
+            cell(row.score, wording.score),
+            cell(row.p_value),
+            cell(row.q_value),
         ]
-        for row in summary["best"]
+        for row in summary.best
     ]
     return section(
         "best",
         "The best protein groups",
         table(columns, rows, "best"),
-        note(f"{count(len(rows))} of {count(summary['targets'])}. -out_table lists them all."),
+        note(f"{count(len(rows))} of {count(summary.targets)}. -out_table lists them all."),
     )

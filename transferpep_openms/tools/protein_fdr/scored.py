@@ -21,7 +21,7 @@ PEPTIDE_PROPHET = "PeptideProphet probability"
 _LABELS = {"target": TARGET, "target+decoy": TARGET, "decoy": DECOY}
 
 
-def from_protxml(path: str, entries: Sequence[Protein], decoy_string: str) -> ProteinList:
+def from_protxml(path: str, entries: Sequence[Protein], decoy_string: str | None) -> ProteinList:
     scores: dict[tuple[str, ...], float] = {}
     sequences = {}
     for entry in sorted(entries, key=lambda entry: entry.probability):
@@ -78,9 +78,9 @@ def scored_runs(runs: Sequence[Any]) -> list[Any]:
     return inferred if len(inferred) == 1 else scored
 
 
-def from_run(path: str, run: Any, decoy_string: str, direction: str) -> ProteinList:
+def from_run(path: str, run: Any, decoy_string: str | None, direction: str | None) -> ProteinList:
     """The run's groups of indistinguishable proteins. A protein in no group is a group of one."""
-    higher_is_better = run.isHigherScoreBetter() if direction == "auto" else direction == "higher"
+    higher_is_better = run.isHigherScoreBetter() if direction in (None, "auto") else direction == "higher"
     hits, score = run.getHits(), Score(run.getScoreType() or "score", higher_is_better)
     labels = {hit.getAccession(): _LABELS.get(str(hit.getMetaValue(TARGET_DECOY)).lower(), UNLABELLED) for hit in hits}
     own = {hit.getAccession(): hit.getScore() for hit in hits if np.isfinite(hit.getScore())}
@@ -98,7 +98,10 @@ def from_run(path: str, run: Any, decoy_string: str, direction: str) -> ProteinL
     proteins = replace(_protein_list(path, scores, labels, score, decoy_string), engine=run.getSearchEngine())
     if unscored := len(labels) - len(own):
         message = f"{unscored:,} protein(s) of '{path}' have no finite score. They were left out, with a q-value of 1."
-        proteins = replace(proteins, warnings=(*proteins.warnings, Notice("unscored_proteins", message)))
+        proteins = replace(
+            proteins,
+            warnings=(*proteins.warnings, Notice("unscored_proteins", message, "Check the tool that scored them.")),
+        )
     return proteins
 
 
@@ -116,7 +119,11 @@ def _on_the_same_scale(
 
 
 def _protein_list(
-    path: str, scores: Mapping[tuple[str, ...], float], labels: Mapping[str, int], score: Score, decoy_string: str
+    path: str,
+    scores: Mapping[tuple[str, ...], float],
+    labels: Mapping[str, int],
+    score: Score,
+    decoy_string: str | None,
 ) -> ProteinList:
     # Decoy proteins are told as decoy PSMs are, with each protein as a hit of its own.
     hits = hit_table(spectrum=list(labels), proteins=[(name,) for name in labels], label=list(labels.values()))
@@ -132,8 +139,8 @@ def _protein_list(
     if hidden > 0.1 * len(decoy_names):
         message = (
             f"{hidden:,} of the {len(decoy_names):,} decoy proteins of '{path}' share a group with a target, and such "
-            "a group counts as a target. The q-values may be too small: check the protein inference."
+            "a group counts as a target. The q-values may be too small."
         )
-        warnings.append(Notice("mixed_groups", message))
+        warnings.append(Notice("mixed_groups", message, "Check the protein inference."))
     scoring = f"The protein groups and their scores, {score}, are those of the input."
     return ProteinList(path, groups, values, is_decoy, score, scoring, decoys.tag, warnings=tuple(warnings))

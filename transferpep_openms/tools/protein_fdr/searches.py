@@ -18,13 +18,14 @@ from ...estimation import estimate
 from ...formats import idxml
 from ...formats.fasta import Entry
 from ...outputs import Outputs, writing
+from ...pipeline.inputs import Reading
 from ...progress import progress
 from ...psms import scores
-from ...psms.decoys import decide
+from ...psms.decoys import DECOY_PREFIX, decide
 from ...psms.search import DECOY, PEP, ReadOptions, Search
 from ...workers import map_items
 from . import database, engine
-from .inference import Rules, infer
+from .inference import Rules, infer, load
 from .protein_list import ProteinList
 from .reading import Input
 from .run_results import describe_run
@@ -49,7 +50,7 @@ class Searches:
     def run(self, permutations: int, threads: int) -> list[Path]:
         """Make the searches that the folder does not hold yet, and return the files of all."""
         engine.check_settings(self.settings)
-        database.check_prefix(database.DECOY_PREFIX, self.targets)
+        database.check_prefix(DECOY_PREFIX, self.targets)
         for path in self.spectra:
             engine.check_spectra(path)
         key = self._key()
@@ -150,17 +151,17 @@ def read(paths: Sequence[Path], rules: Rules) -> tuple[Input, Iterator[ProteinLi
     """
     first = _load(paths[0])
     is_product = rules.protein_score == "product"
-    rules = replace(rules, score="" if is_product else engine.SCORE, decoy_string=database.DECOY_PREFIX)
+    rules = replace(rules, reading=Reading(None if is_product else engine.SCORE, decoy_string=DECOY_PREFIX))
     if is_product:
         known = scores.column(first, engine.SCORE)
-        is_decoy, order = decide(first, rules.decoy_string).label == DECOY, np.argsort(known)
+        is_decoy, order = decide(first, DECOY_PREFIX).label == DECOY, np.argsort(known)
         pep = estimate(known, is_decoy, np.ones(len(known), bool)).pep
 
     def proteins_of(search: Search) -> ProteinList:
         if is_product:
             values = np.interp(scores.column(search, engine.SCORE), known[order], pep[order])
             search = replace(search, values=search.values.assign(**{PEP: values}))
-        return infer(search, rules)
+        return infer(load([search], rules), rules)
 
     sample = Input(proteins_of(first), lambda: (first.document.proteins, first.document.peptides))
     return sample, (proteins_of(_load(path)) for path in progress(paths, "Searches read"))

@@ -1,7 +1,7 @@
 """The parameters that the three protein tools share."""
 
 from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ...pipeline import parameters as common
@@ -51,10 +51,13 @@ RULES = (
         advanced=True,
     ),
     replace(common.SCORE_DIRECTION, advanced=True),
+    common.COLUMNS,
+    common.DECOY_RATIO,
 )
 
 
 def rules(values: Mapping[str, Any]) -> "Rules":
+    from ...pipeline.inputs import Reading
     from .inference import Rules
 
-    return Rules(**{field.name: values[field.name] for field in fields(Rules)})
+    return Rules(values["protein_score"], values["shared_peptides"], Reading.of(values), values["decoy_ratio"])

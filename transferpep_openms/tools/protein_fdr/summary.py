@@ -1,6 +1,8 @@
 """ProteinFDR's summary: the counts, the warnings, and all that its report plots."""
 
-from collections.abc import Mapping
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,11 +10,13 @@ import numpy as np
 from ... import __version__
 from ...estimation.protein.null_model import bin_shares
 from ...estimation.results import Floats
+from ...pipeline.messages import log_warnings
 from ...psms.competition import oriented
+from ...report.summary import NamedScore, Summary
 from .analysis import Analysis
 from .methods import accepted
 
-FORMAT_VERSION = 1
+log = logging.getLogger(__name__)
 
 _SCORE_BINS, _P_VALUE_BINS, _CURVE_POINTS, _BEST = 40, 20, 300, 200
 
@@ -26,39 +30,85 @@ _METHODS = {
 }
 
 
-def summarise(analysis: Analysis, parameters: Mapping[str, Any], input_name: str) -> dict[str, Any]:
+@dataclass(frozen=True)
+class NullSummary:
+    source: str
+    description: str
+    decoys: int | None
+    edges: Sequence[float]
+    null_share: Sequence[float]
+    target_counts: Sequence[int]
+
+
+@dataclass(frozen=True)
+class Bars:
+    edges: Sequence[float]
+    counts: Sequence[int]
+
+
+@dataclass(frozen=True)
+class MethodCurve:
+    fdr: Sequence[float]
+    proteins: Sequence[int]  # accepted at each `fdr`
+    accepted: int  # at the FDR that was asked for
+
+
+@dataclass(frozen=True)
+class BestGroup:
+    proteins: Sequence[str]
+    score: float
+    p_value: float
+    q_value: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProteinSummary(Summary):
+    input: str
+    method: str
+    fdr: float
+    scoring: str
+    targets: int
+    decoys: int
+    accepted: int
+    threshold: float | None
+    null: NullSummary
+    p_values: Bars
+    curves: Mapping[str, MethodCurve]
+    best: Sequence[BestGroup]
+    methods_text: str
+
+
+def summarise(analysis: Analysis, parameters: Mapping[str, Any], input_name: str) -> ProteinSummary:
     proteins, level = analysis.proteins, analysis.level
     is_target = ~proteins.is_decoy
     passed = proteins.merit[is_target & (analysis.q_values <= level)]
-    table = analysis.table()
+    best = analysis.table().query("not is_decoy").head(_BEST)
     p_counts, p_edges = np.histogram(analysis.p_values[is_target], _P_VALUE_BINS, (0, 1))
-    return {
-        "format_version": FORMAT_VERSION,
-        "tool": "ProteinFDR",
-        "version": __version__,
-        "parameters": dict(parameters),
-        "input": input_name,
-        "method": analysis.method,
-        "fdr": level,
-        "score": {"name": proteins.score.name, "higher_is_better": proteins.score.higher_is_better},
-        "scoring": proteins.scoring,
-        "targets": int(is_target.sum()),
-        "decoys": int(proteins.is_decoy.sum()),
-        "accepted": len(passed),
-        "threshold": float(oriented(passed.min(), proteins.score.higher_is_better)) if len(passed) else None,
-        "null": _null(analysis),
-        "p_values": {"edges": p_edges.tolist(), "counts": p_counts.tolist()},
-        "curves": {
-            method: {**_curve(q_values[is_target], level), "accepted": accepted(proteins, q_values, level)}
+    return ProteinSummary(
+        tool="ProteinFDR",
+        parameters=dict(parameters),
+        input=input_name,
+        method=analysis.method,
+        fdr=level,
+        score=NamedScore(proteins.score.name, proteins.score.higher_is_better),
+        scoring=proteins.scoring,
+        targets=int(is_target.sum()),
+        decoys=int(proteins.is_decoy.sum()),
+        accepted=len(passed),
+        threshold=float(oriented(passed.min(), proteins.score.higher_is_better)) if len(passed) else None,
+        null=_null(analysis),
+        p_values=Bars(p_edges.tolist(), p_counts.tolist()),
+        curves={
+            method: MethodCurve(*_curve(q_values[is_target], level), accepted(proteins, q_values, level))
             for method, q_values in analysis.q_by_method.items()
         },
-        "best": table[~table["is_decoy"]].head(_BEST)[["proteins", "score", "p_value", "q_value"]].to_dict("records"),
-        "methods_text": _methods_text(analysis, len(passed)),
-        "warnings": [notice.as_json() for notice in analysis.warnings],
-    }
+        best=[BestGroup(row.proteins, row.score, row.p_value, row.q_value) for row in best.itertuples()],
+        methods_text=_methods_text(analysis, len(passed)),
+        warnings=analysis.warnings,
+    )
 
 
-def _null(analysis: Analysis) -> dict[str, Any]:
+def _null(analysis: Analysis) -> NullSummary:
     """The null and the targets in the same bins. The null's end bins take all that lies beyond them."""
     proteins, null = analysis.proteins, analysis.null
     low, high = float(proteins.merit.min()), float(proteins.merit.max())
@@ -68,24 +118,24 @@ def _null(analysis: Analysis) -> dict[str, Any]:
     shares = bin_shares(np.append(1.0, null.p_values(edges[1:-1])))
     if not proteins.score.higher_is_better:
         counts, edges, shares = counts[::-1], -edges[::-1], shares[::-1]
-    return {
-        "source": null.source,
-        "description": null.description,
-        "decoys": None if null.source == "regression" else null.decoys,
-        "edges": edges.tolist(),
-        "null_share": shares.tolist(),
-        "target_counts": counts.tolist(),
-    }
+    return NullSummary(
+        source=null.source,
+        description=null.description,
+        decoys=None if null.source == "regression" else null.decoys,
+        edges=edges.tolist(),
+        null_share=shares.tolist(),
+        target_counts=counts.tolist(),
+    )
 
 
-def _curve(q_values: Floats, level: float) -> dict[str, list[float]]:
+def _curve(q_values: Floats, level: float) -> tuple[list[float], list[int]]:
     """The targets accepted at each FDR. Where there are too many steps, those near zero are kept the densest."""
     fdr, counts = np.unique(q_values, return_counts=True)
     steps = np.arange(len(fdr))
     if len(fdr) > _CURVE_POINTS:
         wanted = np.append(np.linspace(0, 1, _CURVE_POINTS - 2) ** 3, level)
         steps = np.unique(np.append(0, np.maximum(np.searchsorted(fdr, wanted, side="right") - 1, 0)))
-    return {"fdr": fdr[steps].tolist(), "proteins": np.cumsum(counts)[steps].tolist()}
+    return fdr[steps].tolist(), np.cumsum(counts)[steps].tolist()
 
 
 def _methods_text(analysis: Analysis, count: int) -> str:
@@ -97,3 +147,14 @@ def _methods_text(analysis: Analysis, count: int) -> str:
         f"(transferpep-openms {__version__}) {how}. {count:,} protein groups had a q-value of at most "
         f"{analysis.level:g}."
     )
+
+
+def log_summary(summary: ProteinSummary) -> None:
+    log.info("%s", summary.scoring)
+    log.info("Protein groups: %s targets and %s decoys.", f"{summary.targets:,}", f"{summary.decoys:,}")
+    log.info("The p-values come from %s.", summary.null.description)
+    log.info("Target groups accepted at an FDR of %g:", summary.fdr)
+    for method, curve in summary.curves.items():
+        remark = "" if method == summary.method else "  (for comparison)"
+        log.info("  %-12s%8s%s", method, f"{curve.accepted:,}", remark)
+    log_warnings(summary.warnings)

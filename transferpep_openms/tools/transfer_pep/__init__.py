@@ -16,10 +16,9 @@ def run(values: Mapping[str, Any]) -> None:
     from . import job
     from .settings import Fitting, Settings
 
-    columns = common.parse_columns(values["columns"])
     proteins = read_accessions(values["group_proteins"]) if values["group_proteins"] else None
     settings = Settings(
-        Reading(values["score"] or None, values["score_direction"], values["decoy_string"] or None, columns),
+        Reading.of(values),
         Grouping(tuple(values["groups"]) or DEFAULT_GROUPS, proteins),
         Fitting(
             values["method"], values["case"], values["bandwidth"] or None, values["plus_one"], values["decoy_ratio"]

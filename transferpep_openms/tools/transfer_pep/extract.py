@@ -1,4 +1,4 @@
-"""All that the fit needs of one file, in about 40 bytes a PSM."""
+"""All that the fit needs of one file, in about 60 bytes a PSM."""
 
 from dataclasses import dataclass
 
@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from ...notices import Notice
 from ...pipeline.grouping import Grouping
 from ...pipeline.inputs import Loaded, Origin
-from ...pipeline.messages import input_notices
-from ...pipeline.pairing import Winners
+from ...pipeline.labelling import partner_notices
+from ...pipeline.runs import Winners
 from ...psms.groups import Grouper
 from ...psms.membership import Membership
 
@@ -26,20 +26,32 @@ class Extract:
     notices: tuple[Notice, ...]
 
 
-def extract(loaded: Loaded, grouping: Grouping) -> Extract:
+def extract(loaded: Loaded, winners: Winners, grouping: Grouping) -> Extract:
+    if not loaded.origin.hits:
+        return Extract(
+            loaded.origin,
+            np.empty(0, np.int32),
+            winners,
+            Membership.of(0, {}),
+            np.empty(0, np.float32),
+            {},
+            {},
+            loaded.notices,
+        )
     grouper = Grouper(loaded.search, loaded.rows, loaded.decoys.tag, grouping.listed)
     membership, sources = grouper.membership(grouping.specs)
     matched = {sources[name] for pattern in membership.patterns for name in pattern}
     shifts = loaded.search.hits["mass_shift"].to_numpy()[loaded.rows] if grouping.uses_shifts else np.empty(0)
     # The peaks of `each:shift` are not known yet, so it may still turn out to match nothing.
     doubtful = [spec for spec in grouping.specs if spec.source not in matched or (spec.each and len(shifts))]
+    unpaired = partner_notices(loaded.search, loaded.decoys) if grouping.uses_proteins else ()
     return Extract(
         origin=loaded.origin,
         rows=loaded.rows.astype(np.int32),
-        winners=Winners.of(loaded),
+        winners=winners,
         membership=membership,
         mass_shifts=shifts.astype(np.float32),
         sources=sources,
         holdings={spec.source: grouper.holdings(spec) for spec in doubtful},
-        notices=(*input_notices(loaded), *grouper.warnings),
+        notices=(*loaded.notices, *grouper.warnings, *unpaired),
     )

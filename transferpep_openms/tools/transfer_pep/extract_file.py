@@ -9,7 +9,7 @@ import numpy as np
 
 from ...pipeline.grouping import Grouping
 from ...pipeline.inputs import Origin
-from ...pipeline.pairing import Winners
+from ...pipeline.runs import Winners
 from ...psms.membership import Membership
 from ...psms.scores import Score
 from . import stored
@@ -18,6 +18,20 @@ from .settings import Settings
 
 FORMAT_VERSION = 2
 _KEY = b"transferpep_extract"
+# Each column's field of `Winners`.
+_FIELDS = {
+    "run": "runs",
+    "spectrum_hash": "spectra",
+    "scan_hash": "scans",
+    "peptide_hash": "peptides",
+    "sequence_hash": "sequences",
+    "score": "scores",
+    "label": "label",
+    "has_lost": "has_lost",
+    "mz": "mz",
+    "rt": "rt",
+    "charge": "charges",
+}
 
 
 class Stored(NamedTuple):
@@ -52,11 +66,11 @@ def write(extracts: Sequence[Extract], settings: Settings, path: Path) -> None:
         "inputs": [_described(each) for each in extracts],
     }
     metadata = {_KEY: stored.seal("extract", FORMAT_VERSION, content)}
-    schema = pa.table(_columns(extracts[0]), metadata=metadata).schema
+    schema = pa.table(_columns(extracts[0], settings), metadata=metadata).schema
     options = {"compression": "zstd", "write_page_checksum": True}
     with path.open("wb") as stream, pq.ParquetWriter(stream, schema, **options) as writer:
         for each in extracts:
-            writer.write_table(pa.table(_columns(each), schema=schema), row_group_size=len(each.rows))
+            writer.write_table(pa.table(_columns(each, settings), schema=schema), row_group_size=len(each.rows) or 1)
 
 
 def read(path: str) -> Stored:
@@ -70,20 +84,6 @@ def read(path: str) -> Stored:
             table = file.read_row_group(index, use_threads=False)
             extracts.append(_extract(described, {name: np.array(table[name]) for name in table.column_names}))
         return Stored(extracts, stored.grouping_from_json(document), document["decoy_string"])
-
-
-def _columns(each: Extract) -> dict[str, np.ndarray]:
-    winners = each.winners
-    columns: dict[str, np.ndarray] = {
-        "hit": each.rows,
-        "run": winners.runs,
-        "spectrum_hash": winners.spectra,
-        "peptide_hash": winners.peptides,
-        "score": winners.scores,
-        "label": winners.label,
-        "pattern": each.membership.codes,
-    }
-    return columns | ({"mass_shift": each.mass_shifts} if len(each.mass_shifts) else {})
 
 
 def _described(each: Extract) -> dict[str, Any]:
@@ -102,15 +102,30 @@ def _described(each: Extract) -> dict[str, Any]:
     }
 
 
+def _columns(each: Extract, settings: Settings) -> dict[str, np.ndarray]:
+    columns = {name: getattr(each.winners, field) for name, field in _FIELDS.items()}
+    shifts = {"mass_shift": each.mass_shifts} if settings.grouping.uses_shifts else {}
+    return {"hit": each.rows, **columns, "pattern": each.membership.codes, **shifts}
+
+
 def _extract(described: dict[str, Any], columns: dict[str, np.ndarray]) -> Extract:
-    path = described["file"]
-    winners = (columns[name] for name in ("run", "spectrum_hash", "peptide_hash", "score", "label"))
+    path, size = described["file"], len(columns["hit"])
+    # Version 1 knows neither sequences nor precursors, and settled ties by the hash of the whole spectrum id.
+    lacking = {
+        "scan_hash": columns["spectrum_hash"],
+        "sequence_hash": np.zeros(size, np.uint64),
+        "has_lost": np.zeros(size, bool),
+        "mz": np.zeros(size, np.float32),
+        "rt": np.zeros(size, np.float32),
+        "charge": np.zeros(size, np.int8),
+    }
+    fields = {field: (lacking | columns)[name] for name, field in _FIELDS.items()}
     return Extract(
         origin=Origin(
             path, described["engine"], Score(**described["score"]), described["decoys_by"], described["hits"]
         ),
         rows=columns["hit"],
-        winners=Winners(path, tuple(described["runs"]), *winners),
+        winners=Winners(path, tuple(described["runs"]), **fields),
         membership=Membership(columns["pattern"], tuple(map(tuple, described["patterns"]))),
         mass_shifts=columns.get("mass_shift", np.empty(0, np.float32)),
         sources=described["selectors"],

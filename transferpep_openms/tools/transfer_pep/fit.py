@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...errors import IncompatibleInput
+from ...errors import IncompatibleInput, NoPsms
 from ...estimation import EstimationError, SearchFit, fit_search
 from ...estimation.qvalues import target_decoy_q
 from ...notices import Notice
@@ -27,16 +27,19 @@ def fit(pool: Pool, settings: Settings) -> Model:
     except EstimationError as error:
         if settings.level == "peptide":
             raise IncompatibleInput(f"Peptides cannot be estimated for {_inputs(pool)}: {error}") from error
-        notice = Notice("no_peptide_level", f"Every peptide gets a PEP and q-value of 1: {error}")
+        notice = Notice(
+            "no_peptide_level",
+            f"Every peptide gets a PEP and q-value of 1: {error}",
+            "Use the results for PSMs only, or estimate more runs together.",
+        )
         psm, peptide = LevelModel(psm.groups, psm.columns, (*psm.warnings, notice)), LevelModel({}, psm.columns, ())
     return Model(
         score=pool.score,
-        engine=pool.parts[0].origin.engine,
+        engine=pool.engine,
         decoy_string=settings.reading.decoy_string,
         grouping=settings.grouping,
         fitting=settings.fitting,
-        peaks=pool.peaks,
-        is_paired=pool.is_paired,
+        fixed=pool.fixed,
         overall=_overall(pool.psms, settings),
         psm=psm,
         peptide=peptide,
@@ -75,6 +78,8 @@ def _overall(psms: Matches, settings: Settings) -> Curve:
 
 def _check(pool: Pool, settings: Settings) -> None:
     known = ~np.isnan(pool.psms.merit)
+    if not len(known):
+        raise NoPsms(f"{_inputs(pool)} holds no PSM that has won its spectrum. Check the search that made it.")
     if not (pool.psms.is_decoy & known).any():
         tag = settings.reading.decoy_string
         looked_for = f"'{tag}' in the accessions" if tag else LOOKED_FOR

@@ -5,14 +5,16 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ...errors import IllegalParameter, IncompatibleInput
-from ...pipeline import inputs
 from ...pipeline.grouping import Grouping
-from ...pipeline.inputs import Loaded, Reading
+from ...pipeline.inputs import Loaded, Reading, by_chosen_score
+from ...pipeline.study import Loading, Source, Study, assemble, load, whole
 from ...psms.known_scores import engines_differ, same_score
-from ...psms.scores import resolve
+from ...psms.scores import Score, resolve
 from ...psms.search import Search
-from ...workers import map_items
 from . import extract_file
 from .extract import Extract, extract
 from .model import Model
@@ -20,7 +22,7 @@ from .settings import Fitting, Settings
 
 
 class Gathered(NamedTuple):
-    extracts: list[Extract]
+    study: Study[Extract]
     settings: Settings
     loaded: Loaded | None = None  # a single input stays in memory for the second pass
 
@@ -41,7 +43,12 @@ def with_model(settings: Settings, model: Model) -> Settings:
     _check_unset("-method or its options", settings.fitting, Fitting(), model.fitting, "model")
     return replace(
         settings,
-        reading=Reading(score.name, score.direction, reading.decoy_string or model.decoy_string, reading.columns),
+        reading=replace(
+            reading,
+            score=score.name,
+            score_direction=score.direction,
+            decoy_string=reading.decoy_string or model.decoy_string,
+        ),
         grouping=_fixed_grouping(settings.grouping, model.grouping, "model"),
         fitting=model.fitting,
     )
@@ -59,50 +66,39 @@ def _check_unset(flag: str, given: Any, default: Any, fixed: Any, holder: str) -
 
 
 def from_searches(
-    paths: Sequence[str], settings: Settings, threads: int, model: Model | None, needs_all_values: bool
+    sources: Sequence[Source], settings: Settings, loading: Loading, model: Model | None = None
 ) -> Gathered:
-    demand = Demand(model.score.name, model.engine) if model else None
-    if len(paths) == 1:
-        loaded = _load(paths[0], settings, demand, needs_all_values)
-        return Gathered([extract(loaded, settings.grouping)], settings, loaded)
-
-    def read_all(some: Sequence[str], reading: Reading) -> list[Extract]:
-        work = partial(_extract_one, settings=replace(settings, reading=reading), demand=demand)
-        return list(map_items(work, some, threads, "Reading files"))
-
-    return Gathered(inputs.with_one_score(read_all(paths, settings.reading), settings.reading, read_all), settings)
+    loading = replace(loading, reading=settings.reading, decoy_ratio=settings.fitting.decoy_ratio)
+    if model:
+        loading = replace(loading, rank=partial(_as_demanded, Demand(model.score.name, model.engine)), is_piece=True)
+    if len(sources) > 1:
+        return Gathered(load(sources, loading, partial(extract, grouping=settings.grouping)), settings)
+    study = load(sources, loading, whole)
+    loaded, winners, *_ = study.parts[0]
+    return Gathered(Study([extract(loaded, winners, settings.grouping)], study.score, study.outcome), settings, loaded)
 
 
 def from_extracts(paths: Sequence[str], settings: Settings) -> Gathered:
     files = [extract_file.read(path) for path in paths]
-    first = files[0]
+    first, reading = files[0], settings.reading
     for path, file in zip(paths, files, strict=True):
         if file.grouping != first.grouping:
             raise IncompatibleInput(f"'{path}' and '{paths[0]}' were extracted with different groups. Use the same.")
-    extracts = inputs.with_one_score([each for file in files for each in file.extracts], settings.reading, None)
-    score, reading = extracts[0].origin.score, settings.reading
+    study = assemble([each for file in files for each in file.extracts], Loading(reading, settings.fitting.decoy_ratio))
+    score = study.score
     if reading.score and not same_score(reading.score, score.name):
         raise IllegalParameter(f"The extracts hold the score '{score.name}'. Leave out -score, or extract again.")
     _check_unset("-score_direction", reading.score_direction or "auto", "auto", score.direction, "extract")
     _check_unset("-decoy_string", reading.decoy_string, None, first.decoy_string, "extract")
     grouping = _fixed_grouping(settings.grouping, first.grouping, "extract")
     return Gathered(
-        extracts, replace(settings, grouping=grouping, reading=replace(reading, decoy_string=first.decoy_string))
+        study, replace(settings, grouping=grouping, reading=replace(reading, decoy_string=first.decoy_string))
     )
 
 
-def _extract_one(path: str, settings: Settings, demand: Demand | None) -> Extract:
-    return extract(_load(path, settings, demand, False), settings.grouping)
-
-
-def _load(path: str, settings: Settings, demand: Demand | None, needs_all_values: bool) -> Loaded:
-    search = inputs.read(path, settings.reading, None if needs_all_values else settings.grouping.meta_keys)
-    if demand and len(search.hits):
-        _check_score_type(search, demand)
-    return inputs.decide(search, settings.reading)
-
-
-def _check_score_type(search: Search, demand: Demand) -> None:
+def _as_demanded(
+    demand: Demand, search: Search, label: NDArray[np.int8], reading: Reading
+) -> tuple[Score, NDArray[np.float64]]:
     if resolve(search, demand.score) is None or engines_differ(demand.score, demand.engine, search.engine):
         fitted = f"'{demand.score}'{demand.engine and ' of '}{demand.engine}"
         held = f"'{search.main_score or 'other scores'}'{search.engine and ' of '}{search.engine}"
@@ -110,3 +106,4 @@ def _check_score_type(search: Search, demand: Demand) -> None:
             f"'{search.path}' has another score type than the model: {held}, not {fitted}. "
             "Fit a model to searches of this kind."
         )
+    return by_chosen_score(search, label, reading)

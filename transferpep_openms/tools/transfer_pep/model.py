@@ -11,7 +11,7 @@ from ...notices import Notice
 from ...pipeline.grouping import Grouping
 from ...psms.membership import Membership
 from ...psms.scores import Score
-from .pool import Matches
+from .pool import Fixed, Matches
 from .settings import Fitting
 
 Floats = NDArray[np.float64]
@@ -102,8 +102,7 @@ class Model:
     decoy_string: str | None
     grouping: Grouping
     fitting: Fitting
-    peaks: tuple[float, ...]
-    is_paired: bool
+    fixed: Fixed
     overall: Curve  # the q-value by counting all decoys
     psm: LevelModel
     peptide: LevelModel

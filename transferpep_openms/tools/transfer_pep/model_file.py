@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from ...formats.source import open_text
-from ...outputs import plain
 from ...psms.competition import oriented
 from ...psms.membership import Membership
 from ...psms.scores import Score
+from ...report.summary import plain
 from . import stored
 from .model import COLUMNS, Curve, GroupCurve, LevelModel, Model
-from .pool import Matches
+from .pool import Fixed, Matches
 from .settings import Fitting
 
 FORMAT_VERSION = 2
@@ -44,8 +44,10 @@ def write(model: Model, path: Path) -> None:
         "decoy_string": model.decoy_string,
         **stored.grouping_as_json(model.grouping),
         "fitting": vars(model.fitting),
-        "shift_peaks": model.peaks,
-        "separate_decoy_files": model.is_paired,
+        "shift_peaks": model.fixed.peaks,
+        "separate_decoy_files": model.fixed.is_paired,
+        "contested_runs": model.fixed.contested,
+        "twin_decoys": None if model.fixed.twins is None else _packed(model.fixed.twins, "<u8"),
         "global": curve(model.overall),
         "psm": level(model.psm),
         "peptide": level(model.peptide),
@@ -88,8 +90,12 @@ def _model(document: Mapping[str, Any]) -> Model:
         decoy_string=document["decoy_string"],
         grouping=stored.grouping_from_json(document),
         fitting=Fitting(**document["fitting"]),
-        peaks=tuple(document["shift_peaks"]),
-        is_paired=document["separate_decoy_files"],
+        fixed=Fixed(
+            tuple(document["shift_peaks"]),
+            None if (twins := document.get("twin_decoys")) is None else _unpacked(twins, "<u8"),
+            document["separate_decoy_files"],
+            tuple(document.get("contested_runs", ())),
+        ),
         overall=curve(document["global"]),
         psm=level(document["psm"]),
         peptide=level(document["peptide"]),

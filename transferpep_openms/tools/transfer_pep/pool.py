@@ -8,16 +8,20 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...errors import IncompatibleInput
 from ...notices import Notice
+from ...pipeline.grouping import DEFAULT_GROUPS
 from ...pipeline.inputs import Origin
-from ...pipeline.messages import file_notices
-from ...pipeline.pairing import compete, pairing_notices
+from ...pipeline.pairing import TELLING_SIZE
+from ...pipeline.runs import searched_runs
+from ...pipeline.settling import with_twins
+from ...pipeline.study import Study
 from ...psms import shifts
 from ...psms.competition import oriented
 from ...psms.groups import split_shifts
 from ...psms.membership import Membership
 from ...psms.scores import Score
-from ...psms.search import DECOY, UNLABELLED
+from ...psms.search import DECOY, TARGET, TWIN
 from ...psms.selectors import REST, VALUE
 from .extract import Extract
 from .settings import Settings
@@ -64,6 +68,16 @@ class Part(NamedTuple):
     origin: Origin
     rows: NDArray[np.int32]  # among the file's hits
     span: slice  # in the pool
+    twins: NDArray[np.int32]  # those of `rows` that are decoys by their label, and no decoys by their sequence
+
+
+class Fixed(NamedTuple):
+    """What only the whole study shows. A model keeps it, so that one file alone gets the same results."""
+
+    peaks: tuple[float, ...]  # of `each:shift`
+    twins: NDArray[np.uint64] | None  # as in `Outcome`
+    is_paired: bool  # whether separate target and decoy files competed
+    contested: tuple[int, ...]  # the fingerprints of the runs that lost spectra to a run of another file
 
 
 @dataclass(frozen=True)
@@ -71,29 +85,27 @@ class Pool:
     psms: Matches
     parts: tuple[Part, ...]
     sources: dict[str, str]  # each group's spec, in the order to show them; named groups without members too
-    peaks: tuple[float, ...]
-    is_paired: bool  # whether separate target and decoy files competed
+    score: Score
+    engine: str
+    fixed: Fixed
     notices: tuple[Notice, ...]
-
-    @property
-    def score(self) -> Score:
-        return self.parts[0].origin.score
 
     @cached_property
     def peptides(self) -> Matches:
         return self.psms.by_peptide()
 
 
-def pool(extracts: Sequence[Extract], settings: Settings, peaks: Sequence[float] | None = None) -> Pool:
-    """Join the files. `peaks` are those of `each:shift`, where a model has fixed them."""
-    higher_is_better = extracts[0].origin.score.higher_is_better
-    outcome = compete([each.winners for each in extracts], higher_is_better)
+def pool(study: Study[Extract], settings: Settings, fitted: Fixed | None = None) -> Pool:
+    """Join the files. `fitted` comes from a stored model."""
+    extracts, outcome, higher_is_better = study.parts, study.outcome, study.score.higher_is_better
     pieces = list(zip(extracts, outcome.kept, strict=True))
+    fixed = _fixed(study, fitted)
 
-    label = np.concatenate([each.winners.label[kept] for each, kept in pieces])
+    labels = [with_twins(each.winners.label[kept], each.winners.sequences[kept], fixed.twins) for each, kept in pieces]
+    label = np.concatenate(labels)
     merit = oriented(np.concatenate([each.winners.scores[kept] for each, kept in pieces]), higher_is_better)
     np.clip(merit, -_LARGEST, _LARGEST, out=merit)  # JSON has no infinity
-    merit[label == UNLABELLED] = np.nan
+    merit[(label != TARGET) & (label != DECOY)] = np.nan
     peptides = np.concatenate([each.winners.peptides[kept] for each, kept in pieces])
     peptides = peptides & ~np.uint64(1) | (label == DECOY)
     membership = Membership.joined([each.membership[kept] for each, kept in pieces])
@@ -101,26 +113,40 @@ def pool(extracts: Sequence[Extract], settings: Settings, peaks: Sequence[float]
 
     if settings.grouping.uses_shifts:
         masses = np.concatenate([each.mass_shifts[kept] for each, kept in pieces]).astype(np.float64)
-        peaks = shifts.find_peaks(masses) if peaks is None else peaks
-        membership = split_shifts(membership, masses, peaks)
+        fixed = fixed._replace(peaks=fitted.peaks if fitted else tuple(shifts.find_peaks(masses)))
+        membership = split_shifts(membership, masses, fixed.peaks)
         sources = _with_peaks(sources, membership)
 
     ends = np.cumsum([kept.sum() for kept in outcome.kept]).tolist()
     parts = tuple(
-        Part(each.origin, each.rows[kept], slice(end - int(kept.sum()), end))
-        for (each, kept), end in zip(pieces, ends, strict=True)
+        Part(each.origin, each.rows[kept], slice(end - int(kept.sum()), end), each.rows[kept][own == TWIN])
+        for (each, kept), end, own in zip(pieces, ends, labels, strict=True)
     )
     order = {source: index for index, source in enumerate(settings.grouping.groups)}
     shown = {name: sources[name] for name in sorted(sources, key=lambda name: (order[sources[name]], name))}
-    notices = (
-        *file_notices([(each.origin.path, each.notices) for each in extracts]),
-        *_empty_groups(extracts, shown, membership),
-    )
-    if (label == DECOY).any():
-        notices += pairing_notices(outcome, settings.fitting.decoy_ratio)
+    # The default groups are no wish of the user's, so it is no fault if they match nothing.
+    empty = _empty_groups(extracts, shown, membership) if settings.grouping.groups != DEFAULT_GROUPS else []
     psms = Matches(merit, label == DECOY, peptides, membership)
-    is_paired = len(extracts) > 1 and not all(kept.all() for kept in outcome.kept)
-    return Pool(psms, parts, {**shown, REST: ""}, tuple(peaks or ()), is_paired, notices)
+    engine = next((each.origin.engine for each in extracts if each.origin.hits), "")
+    return Pool(psms, parts, {**shown, REST: ""}, study.score, engine, fixed, (*study.notices, *empty))
+
+
+def _fixed(study: Study[Extract], fitted: Fixed | None) -> Fixed:
+    twins, kept = study.outcome.twins, study.outcome.kept
+    contests = [runs for runs in study.outcome.contests if len({run.part for run in runs}) > 1]
+    losers = [run for runs in contests for run in runs if not kept[run.part][run.rows].all()]
+    is_paired = any(len(run.sides) == 1 for run in losers)
+    contested = tuple(run.fingerprint for run in losers)
+    if fitted:
+        for run in searched_runs([each.winners for each in study.parts]):
+            is_half = fitted.is_paired and not is_paired and len(run.sides) == 1 and len(run.rows) >= TELLING_SIZE
+            if is_half or run.fingerprint in set(fitted.contested) - set(contested):
+                raise IncompatibleInput(
+                    f"The model was fitted to several searches of the same spectra, such as separate target and decoy "
+                    f"searches. Give {run} together with its counterpart, so that they compete as they did then."
+                )
+        twins = fitted.twins if fitted.twins is None or twins is None else np.union1d(twins, fitted.twins)
+    return Fixed((), twins, is_paired, contested)
 
 
 def _with_peaks(sources: dict[str, str], membership: Membership) -> dict[str, str]:
@@ -134,9 +160,13 @@ def _with_peaks(sources: dict[str, str], membership: Membership) -> dict[str, st
 
 def _empty_groups(extracts: Sequence[Extract], sources: dict[str, str], membership: Membership) -> list[Notice]:
     matched = {sources[name] for pattern in membership.patterns for name in pattern}
-    first = extracts[0]
+    first = next((each for each in extracts if each.origin.hits), extracts[0])
     return [
-        Notice("empty_group", f"The group '{source}' matches nothing. '{first.origin.path}' holds {holdings}.")
+        Notice(
+            "empty_group",
+            f"The group '{source}' matches nothing. '{first.origin.path}' holds {holdings}.",
+            "Check the selector's spelling.",
+        )
         for source, holdings in first.holdings.items()
         if source not in matched
     ]

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ...pipeline.writing import annotation_of, loser_marks
 from ...psms.decoys import Decoys
 from ...psms.groups import Grouper, split_shifts
 from ...psms.membership import Membership
@@ -20,13 +21,14 @@ from ...psms.search import (
     PEPTIDE_Q_VALUE,
     Q_VALUE,
     TRANSFER_PREFIX,
+    TWIN,
     Annotation,
     Search,
 )
 from ...psms.table import psm_table, source_columns
 from .model import Floats, Model
 from .pool import Part, Pool
-from .settings import Settings
+from .settings import TOOL, Settings
 
 _META_NAMES = {
     "pep": PEP,
@@ -51,6 +53,12 @@ class Results:
     columns: dict[str, Floats]  # under the table's names
     # Where hits are in several groups: each group's own PEP and q-value, as positions in `rows` and values.
     own: dict[tuple[str, str], Sparse]
+    twins: NDArray[np.int32]  # as in `Part`
+
+    def label(self, decoys: Decoys) -> NDArray[np.int8]:
+        label = decoys.label.copy()
+        label[self.twins] = TWIN
+        return label
 
 
 def apply(model: Model, pool: Pool, part: Part) -> Results:
@@ -65,7 +73,15 @@ def apply(model: Model, pool: Pool, part: Part) -> Results:
         for group, rows, values in sorted(model.psm.each_group(psms[shared], pair), key=lambda each: each[0])
         for name in pair
     }
-    return Results(part.rows, part.origin.score, psms.membership, pool.peaks, columns, own)
+    return Results(
+        part.rows,
+        part.origin.score if part.origin.hits else model.score,
+        psms.membership,
+        pool.fixed.peaks,
+        columns,
+        own,
+        part.twins,
+    )
 
 
 class _Columns(Mapping[str, NDArray[Any]]):
@@ -111,21 +127,8 @@ def annotation(search: Search, decoys: Decoys, results: Results, settings: Setti
         f"{TRANSFER_PREFIX}{group}:{_PAIR[name]}": (results.rows[positions].astype(np.intp), values)
         for (group, name), (positions, values) in results.own.items()
     }
-    return Annotation(
-        tool="TransferPEP",
-        values=_Columns(size, dense, sparse),
-        label=decoys.label,
-        is_best=is_best,
-        score=results.score.name,
-        higher_is_better=results.score.higher_is_better,
-        main_score=settings.main_score_name,
-        parameters={name: _text(value) for name, value in settings.parameters().items() if value not in (None, {})},
-        marks_decoy=decoys.tag.marks if decoys.tag else None,
-    )
-
-
-def _text(value: Any) -> str:
-    return " ".join(value) if isinstance(value, list) else str(value)
+    values = _Columns(size, dense | loser_marks(TOOL, is_best), sparse)
+    return annotation_of(TOOL, values, decoys, is_best, results.score, settings.main_score_name, settings.parameters())
 
 
 def result_columns(results: Results, positions: NDArray[np.intp] | None = None) -> dict[str, NDArray[Any]]:
@@ -150,5 +153,7 @@ def result_columns(results: Results, positions: NDArray[np.intp] | None = None) 
 def table(search: Search, decoys: Decoys, results: Results, positions: NDArray[np.intp] | None) -> pd.DataFrame:
     """The rows of `-out_table`: all of the file's, or those at `positions`."""
     rows = results.rows if positions is None else results.rows[positions]
-    first = psm_table(search, rows, decoys.label, column(search, results.score.name))
+    first = psm_table(
+        search, rows, results.label(decoys), column(search, results.score.name) if len(search.hits) else np.empty(0)
+    )
     return first.assign(**result_columns(results, positions), **source_columns(search, rows, results.score))

@@ -9,6 +9,7 @@ from ...pipeline.grouping import Grouping
 from ...pipeline.inputs import Reading
 from ...psms.search import PEP, PEPTIDE_PEP, PEPTIDE_Q_VALUE, Q_VALUE
 
+TOOL = "TransferPEP"
 _MAIN_SCORES = {
     ("psm", "q-value"): Q_VALUE,
     ("psm", "pep"): PEP,

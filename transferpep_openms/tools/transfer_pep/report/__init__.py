@@ -1,8 +1,6 @@
 """TransferPEP's report."""
 
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -12,6 +10,7 @@ from ....report.plot import grid, house_style
 from ..model import Model
 from ..pool import Pool
 from ..settings import Settings
+from ..summary import TransferSummary
 from . import check_plots, methods, score_plots
 from .evidence import Evidence, choose_detailed
 from .group import group_section
@@ -31,7 +30,7 @@ _TERMS = {
 
 @house_style()
 def write_transfer_report(
-    summary: Mapping[str, Any],
+    summary: TransferSummary,
     pooled: Pool,
     model: Model,
     settings: Settings,
@@ -39,36 +38,36 @@ def write_transfer_report(
     path: str | Path,
 ) -> None:
     """`best` holds the rows of `-out_table` for each group's best PSMs, or is None if the inputs were extracts."""
-    detailed = choose_detailed(summary["groups"], settings.fdr)
-    anchors = {group["name"]: f"group-{number}" for number, group in enumerate(detailed, 1)}
+    detailed = choose_detailed(summary.groups, settings.fdr)
+    anchors = {group.name: f"group-{number}" for number, group in enumerate(detailed, 1)}
     evidence = Evidence(pooled, model, settings, list(anchors))
     facts = [
-        f"{wording.counted(summary['targets'], 'target')} and {wording.counted(summary['decoys'], 'decoy')}",
-        f"ranked by {wording.described_score(summary['score'])}",
+        f"{wording.counted(summary.targets, 'target')} and {wording.counted(summary.decoys, 'decoy')}",
+        f"ranked by {wording.described_score(summary.score)}",
         f"method {evidence.method}",
     ]
     page.write(
         path,
         summary,
-        page.file_names([each["file"] for each in summary["inputs"]]),
+        page.file_names([each.file for each in summary.inputs]),
         facts,
         overview(summary, anchors, evidence.is_own_fit),
-        [group_section(anchors[group["name"]], group, summary, evidence, best) for group in detailed],
+        [group_section(anchors[group.name], group, summary, evidence, best) for group in detailed],
         _whole_search(summary, evidence),
         page.methods(
-            methods.paragraph(summary, evidence.is_own_fit), summary["parameters"], methods.references(evidence.method)
+            methods.paragraph(summary, evidence.is_own_fit), summary.parameters, methods.references(evidence.method)
         ),
         page.glossary(_TERMS),
     )
 
 
-def _whole_search(summary: Mapping[str, Any], evidence: Evidence) -> Html:
+def _whole_search(summary: TransferSummary, evidence: Evidence) -> Html:
     pairs = [
-        ("Files", wording.count(len(summary["inputs"]))),
-        ("Targets that pass the global cut", wording.count(summary["global_accepted"])),
-        ("Decoys that pass it", wording.count(summary["global_decoys"])),
+        ("Files", wording.count(len(summary.inputs))),
+        ("Targets that pass the global cut", wording.count(summary.global_accepted)),
+        ("Decoys that pass it", wording.count(summary.global_decoys)),
     ]
-    labels = wording.listed(sorted({each["decoys_by"] for each in summary["inputs"]}))
+    labels = wording.listed(sorted({each.decoys_by for each in summary.inputs}))
     return section(
         "search",
         "The whole search",

@@ -17,8 +17,7 @@ from ..fit import search_fit
 from ..model import Model
 from ..pool import Pool
 from ..settings import Settings
-
-Group = Mapping[str, Any]  # an entry of the summary's "groups"
+from ..summary import GroupSummary
 
 MOST_DETAILED = 10
 # Overlapping groups can each be as large as the search. The detailed ones may hold this many PSMs together, or twice
@@ -50,32 +49,32 @@ class Members:
     curves: dict[str, Any] = field(default_factory=dict)  # see `SearchFit.curves`
 
 
-def excess_false(group: Group, fdr: float) -> float:
+def excess_false(group: GroupSummary, fdr: float) -> float:
     """How many more false PSMs the global cut lets into the group than its FDR allows."""
-    return float(group["global_accepted"] * ((group["global_false_share"] or 0) - fdr))
+    return float(group.global_accepted * ((group.global_false_share or 0) - fdr))
 
 
-def choose_detailed(groups: Sequence[Group], fdr: float) -> list[Group]:
+def choose_detailed(groups: Sequence[GroupSummary], fdr: float) -> list[GroupSummary]:
     """The groups that matter: those that the user named; then, in turn, the next by each of three measures.
 
     They are returned with those first that the global cut gets most wrong.
     """
-    groups = [group for group in groups if group["targets"]]
-    by_accepted = sorted(groups, key=lambda group: (-group["accepted"], -group["global_accepted"], -group["targets"]))
+    groups = [group for group in groups if group.targets]
+    by_accepted = sorted(groups, key=lambda group: (-group.accepted, -group.global_accepted, -group.targets))
     misled = sorted((group for group in groups if excess_false(group, fdr) > 0), key=lambda g: -excess_false(g, fdr))
-    warned = [group for group in by_accepted if group["warnings"] and group["accepted"]]
+    warned = [group for group in by_accepted if group.warnings and group.accepted]
     in_turn = [group for group in chain.from_iterable(zip_longest(by_accepted, misled, warned)) if group]
-    in_turn.sort(key=lambda group: not group["selector"] or "each:" in group["selector"])
+    in_turn.sort(key=lambda group: not group.selector or "each:" in group.selector)
 
-    budget = max(_PSM_BUDGET, 2 * max((group["targets"] + group["decoys"] for group in groups), default=0))
+    budget = max(_PSM_BUDGET, 2 * max((group.targets + group.decoys for group in groups), default=0))
     chosen: set[str] = set()
     for group in in_turn:
-        size = group["targets"] + group["decoys"]
-        if group["name"] not in chosen and len(chosen) < MOST_DETAILED and size <= budget:
-            chosen.add(group["name"])
+        size = group.targets + group.decoys
+        if group.name not in chosen and len(chosen) < MOST_DETAILED and size <= budget:
+            chosen.add(group.name)
             budget -= size
-    detailed = [group for group in groups if group["name"] in chosen]
-    return sorted(detailed, key=lambda group: (group["name"] == REST, -max(excess_false(group, fdr), 0)))
+    detailed = [group for group in groups if group.name in chosen]
+    return sorted(detailed, key=lambda group: (group.name == REST, -max(excess_false(group, fdr), 0)))
 
 
 def thinned(length: int, most: int = _MOST_POINTS) -> Ints:

@@ -11,11 +11,12 @@ from ....report import notices, page, wording
 from ....report.markup import Cell, Column, Content, Html, definitions, join, note, table, tag
 from ....report.plot import grid
 from ....report.wording import cell, count, counted, number, percent, text_cell
+from ..second_pass import BEST_PSMS
+from ..summary import GroupSummary, TransferSummary
 from . import check_plots, score_plots
-from .evidence import Evidence, Group, Members
+from .evidence import Evidence, Members
 from .overview import at_global_cut
 
-_BEST_PSMS = 25
 # The entries of a group's "fit" that mean something to a reader.
 _DETAILS: Mapping[str, tuple[str, Callable[[Any], str]]] = {
     "correct_targets": (
@@ -35,18 +36,16 @@ _DETAILS: Mapping[str, tuple[str, Callable[[Any], str]]] = {
 
 
 def group_section(
-    anchor: str, group: Group, summary: Mapping[str, Any], evidence: Evidence, best: pd.DataFrame | None
+    anchor: str, group: GroupSummary, summary: TransferSummary, evidence: Evidence, best: pd.DataFrame | None
 ) -> Html:
-    name, members = group["name"], evidence.members[group["name"]]
-    selector = "the PSMs of no other group" if name == REST else f"selected by {wording.shortened(group['selector'])}"
+    name, members = group.name, evidence.members[group.name]
+    selector = "the PSMs of no other group" if name == REST else f"selected by {wording.shortened(group.selector)}"
     targets, decoys = members.x[~members.is_decoy], members.x[members.is_decoy]
     return tag(
         "section",
         tag("h2", wording.shortened(name), " ", tag("span", selector)),
         tag("p", _verdict(group, members, evidence)),
-        notices.boxes(
-            [{**each, "group": None} for each in summary["warnings"] if each["group"] == name], are_targets=False
-        ),
+        notices.boxes([each.about(None) for each in summary.warnings if each.group == name], are_targets=False),
         grid(
             score_plots.histogram(evidence, members),
             score_plots.close_up(evidence, members),
@@ -66,19 +65,19 @@ def group_section(
     )
 
 
-def _verdict(group: Group, members: Members, evidence: Evidence) -> Content:
-    score, accepted, alone = evidence.axis.score, group["accepted"], group["accepted_alone"]
+def _verdict(group: GroupSummary, members: Members, evidence: Evidence) -> Content:
+    score, accepted, alone = evidence.axis.score, group.accepted, group.accepted_alone
     level = wording.level(evidence.fdr)
-    finding = f"{count(accepted)} of {counted(group['targets'], 'target PSM')} accepted at {level} FDR."
-    if not alone:
+    finding = f"{count(accepted)} of {counted(group.targets, 'target PSM')} accepted at {level} FDR."
+    if group.threshold is None:
         finding = f"No PSM is accepted at {level} FDR."
         least = members.values["q_value"][~members.is_decoy][-1]
         detail = (
-            f"The best of its {counted(group['targets'], 'target')} would need an FDR of {percent(least)}. Some may "
+            f"The best of its {counted(group.targets, 'target')} would need an FDR of {percent(least)}. Some may "
             "still be correct, but the scores cannot single them out."
         )
     else:
-        detail = f"Its cut: {score.name} {wording.threshold(group['threshold'], score.higher_is_better)}."
+        detail = f"Its cut: {score.name} {wording.threshold(group.threshold, score.higher_is_better)}."
         if alone > accepted:
             detail += (
                 f" The plots count all {count(alone)} that pass it, including {count(alone - accepted)} lost to the "
@@ -87,8 +86,8 @@ def _verdict(group: Group, members: Members, evidence: Evidence) -> Content:
     return [tag("b", finding), f" {detail} The global cut {at_global_cut(group)}."]
 
 
-def _fit_in_numbers(group: Group, members: Members, evidence: Evidence) -> Html:
-    pairs = [("Targets / decoys", f"{count(group['targets'])} / {count(group['decoys'])}")]
+def _fit_in_numbers(group: GroupSummary, members: Members, evidence: Evidence) -> Html:
+    pairs = [("Targets / decoys", f"{count(group.targets)} / {count(group.decoys)}")]
     accepted = np.flatnonzero((members.values["q_value"] <= evidence.fdr) & ~members.is_decoy)
     if len(accepted):
         worst = {key: values[accepted[0]] for key, values in members.values.items()}
@@ -97,9 +96,9 @@ def _fit_in_numbers(group: Group, members: Members, evidence: Evidence) -> Html:
             pairs.append(("The same, 95 % interval", f"{percent(worst['q_low'])} to {percent(worst['q_high'])}"))
         if "pep" in worst:
             pairs.append(("PEP of the worst of them", number(worst["pep"], 2)))
-    if (cut := group["peptides"]["threshold"]) is not None:
+    if (cut := group.peptides.threshold) is not None:
         pairs.append(("Cut for its peptides", wording.threshold(cut, evidence.axis.score.higher_is_better)))
-    fit = group["fit"] if evidence.is_own_fit else {}
+    fit = group.fit if evidence.is_own_fit else {}
     pairs += [(label, spell(fit[key])) for key, (label, spell) in _DETAILS.items() if fit.get(key) is not None]
     return tag("figure", tag("h3", "The group in numbers"), definitions(pairs))
 
@@ -107,7 +106,7 @@ def _fit_in_numbers(group: Group, members: Members, evidence: Evidence) -> Html:
 def _best_psms(name: str, best: pd.DataFrame, evidence: Evidence) -> Html:
     score = evidence.axis.score
     psms = best[[f";{name};" in f";{groups};" for groups in best["groups"]]]
-    psms = psms.sort_values("score", ascending=not score.higher_is_better, kind="stable").head(_BEST_PSMS)
+    psms = psms.sort_values("score", ascending=not score.higher_is_better, kind="stable").head(BEST_PSMS)
     rows, with_file = psms.to_dict("records"), best["file"].nunique() > 1
     columns: list[tuple[Column, Callable[[Any], Cell]]] = [
         (Column("Result", False), lambda row: _outcome(row, evidence.fdr)),

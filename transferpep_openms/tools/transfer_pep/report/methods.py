@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from ....psms.selectors import REST
 from ....report import wording
 from ....report.plot import DASH_DOT, DASHED, DOTTED, GREEN, GREY, INK, LONG_DASH, ORANGE, PURPLE, SKY, VERMILION, Pen
+from ..summary import TransferSummary
 
 METHOD_PENS = {
     "auto": Pen(INK, 1.2),
@@ -77,22 +78,22 @@ def references(method: str) -> tuple[str, ...]:
     return _DESCRIPTIONS[method].references
 
 
-def paragraph(summary: Mapping[str, Any], is_own_fit: bool) -> str:
-    parameters, peptides = summary["parameters"], summary["peptides"]
+def paragraph(summary: TransferSummary, is_own_fit: bool) -> str:
+    parameters, peptides = summary.parameters, summary.peptides
     method = parameters["method"]
-    engines = sorted({each["engine"] for each in summary["inputs"]} - {"", None})
+    engines = sorted({each.engine for each in summary.inputs} - {"", None})
     source = f" from {wording.listed(engines)}" if engines else ""
     groups = [
-        group["name"] if "each:" in group["selector"] else group["selector"]
-        for group in summary["groups"]
-        if group["name"] != REST and group["targets"] + group["decoys"]
+        group.name if "each:" in group.selector else group.selector
+        for group in summary.groups
+        if group.name != REST and group.targets + group.decoys
     ]
     ratio = "(decoys + 1) / targets" if parameters["plus_one"] else "decoys / targets"
     sentences = [
-        f"Error rates were estimated with TransferPEP (transferpep-openms {summary['version']}) for the best "
-        f"peptide-spectrum match (PSM) of each spectrum ({wording.counted(summary['targets'], 'target')} and "
-        f"{wording.counted(summary['decoys'], 'decoy')}{source}), ranked by "
-        f"{wording.described_score(summary['score'])}.",
+        f"Error rates were estimated with TransferPEP (transferpep-openms {summary.version}) for the best "
+        f"peptide-spectrum match (PSM) of each spectrum ({wording.counted(summary.targets, 'target')} and "
+        f"{wording.counted(summary.decoys, 'decoy')}{source}), ranked by "
+        f"{wording.described_score(summary.score)}.",
         f"PSMs were divided into groups ({wording.listed(groups, 8)}; all others formed one more)." if groups else "",
         f"The method “{method}”{_options(parameters)} was used, which {_DESCRIPTIONS[method].in_full}.",
         "" if is_own_fit else "The model was fitted beforehand, and applied to these PSMs unchanged.",
@@ -101,15 +102,15 @@ def paragraph(summary: Mapping[str, Any], is_own_fit: bool) -> str:
         else "A PSM's q-value is the mean PEP of its group's targets that score at least as well.",
         "A PSM in several groups was given the worst of its values." if has_overlaps(summary) else "",
         "Peptides were estimated likewise, each by its best PSM.",
-        f"A q-value of at most {parameters['fdr']:g} was reached by {wording.counted(summary['accepted'], 'PSM')} "
-        f"and {wording.counted(peptides['accepted'], 'peptide')}.",
+        f"A q-value of at most {parameters['fdr']:g} was reached by {wording.counted(summary.accepted, 'PSM')} "
+        f"and {wording.counted(peptides.accepted, 'peptide')}.",
     ]
     return " ".join(filter(None, sentences))
 
 
-def has_overlaps(summary: Mapping[str, Any]) -> bool:
-    in_groups = sum(group["targets"] + group["decoys"] for group in summary["groups"])
-    return bool(in_groups > summary["targets"] + summary["decoys"])
+def has_overlaps(summary: TransferSummary) -> bool:
+    in_groups = sum(group.targets + group.decoys for group in summary.groups)
+    return bool(in_groups > summary.targets + summary.decoys)
 
 
 def _options(parameters: Mapping[str, Any]) -> str:
