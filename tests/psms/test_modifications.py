@@ -143,3 +143,33 @@ def test_naming_does_not_load_pyopenms():
         "print(identify('S', 2, accession='MOD:00046').name, 'pyopenms' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["Phospho", "False"]
+
+
+@pytest.mark.parametrize(
+    ("site", "spelling", "name"),
+    [
+        ("C", {"accession": "MOD:01060"}, "Carbamidomethyl"),
+        ("C", {"name": "S-carboxamidomethyl-L-cysteine"}, "Carbamidomethyl"),
+        ("K", {"accession": "MOD:00083", "mass": 43.054227}, "Trimethyl"),
+        ("K", {"name": "N6,N6,N6-trimethyl-L-lysine"}, "Trimethyl"),
+        ("K", {"accession": "MOD:01892"}, "Crotonyl"),
+        ("S", {"name": "Phosphoserine"}, "Phospho"),
+    ],
+)
+def test_psi_mod_terms_join_the_ordinary_groups(site, spelling, name):
+    found = identify(site, 2, **spelling)
+    assert found.name == name
+    assert matcher(spelling.get("accession") or spelling["name"])(found)
+
+
+@pytest.mark.parametrize(("residue", "mass"), [("Q", -17.026549), ("E", -18.0106), ("C", 39.9949), ("G", 210.1984)])
+def test_a_terminal_modification_keeps_its_name_inside_a_reversed_decoy(residue, mass):
+    target, decoy = identify(residue, 1, mass=mass, peptide=f"{residue}AK"), identify(residue, 2, mass=mass)
+    assert target.unimod
+    assert (decoy.name, decoy.position) == (target.name, 2)
+
+
+def test_an_exact_mass_overrules_a_name_of_the_same_nominal_mass():
+    assert identify("A", 1, accession="UNIMOD:37", mass=42.01057, peptide="AK").label == "Acetyl (N-term)"
+    for mass in (42.0, 42.05, 42.0797):  # rounded, and average
+        assert identify("K", 2, accession="UNIMOD:37", mass=mass).name == "Trimethyl"

@@ -5,8 +5,9 @@ import re
 from collections.abc import Mapping
 from functools import cache, lru_cache
 
+from . import psi_mod
 from .search import Modification
-from .unimod import C_TERM, N_TERM, SITE_MASS, Record, catalogue, psi_mod
+from .unimod import C_TERM, N_TERM, SITE_MASS, Record, catalogue
 
 # What is commonly searched, and where, the likeliest site first ("n" and "c" are the termini). Many Unimod entries
 # share a formula, and many more a nominal mass; these win such a tie, the earlier first.
@@ -35,6 +36,9 @@ _SITE_SUFFIX = re.compile(r" \((?:[A-Z]+|(?:Protein |Any )?[NC]-term(?: [A-Z]+)?
 
 _EXACT = 0.0006  # Da: engines' tables of element masses differ by this much
 _NEAR = 0.005  # Da: just over half the distance from phosphorylation to sulfation
+# An entry may sit on the stated site, or on the place beside it. One that is bound to a terminal residue, as pyro-Glu
+# is, also turns up inside the peptide: engines that reverse a peptide into a decoy move its modifications along.
+_HERE, _BESIDE, _INSIDE = range(3)
 
 
 def identify(
@@ -112,8 +116,8 @@ def look_up(text: str) -> tuple[Record | None, str, float | None]:
     if record:
         return record, record.name, record.mass
     if number := re.fullmatch(r"(?:psi-mod|mod|m):\s*(\d{1,9})", key):
-        key = f"mod:{int(number[1]):05d}"
-    term = psi_mod().get(key)
+        key = psi_mod.accession(int(number[1]))
+    term = psi_mod.terms().get(key)
     if term is None:
         return None, text, None
     # PSI-MOD also cites Unimod entries that are merely related, so the masses must agree.
@@ -135,6 +139,11 @@ def _identify(
         # A name is free text: one that contradicts the mass ("TMT" for TMT6plex) is not Unimod's.
         if record and mass and abs(mass - record.mass) > 0.5 + 0.001 * abs(mass):
             record = None
+    if record and mass and 0.02 < abs(mass - record.mass) < 0.5:
+        # Converters that name by a rough mass call an acetylated alanine Trimethyl. The searched mass knows better.
+        exact = _by_mass(site, neighbour, mass, 6)
+        if exact and exact.name in _COMMON and abs(exact.mass - mass) <= _EXACT < abs(record.average_mass - mass):
+            record = exact
     if record is None and not mass and stated is not None:
         mass, decimals = stated, None
     if record is None and mass:
@@ -160,10 +169,15 @@ def _rank(name: str, site: str) -> int:
 
 
 @cache
-def _allowed(site: str, neighbour: str) -> list[tuple[int, bool, Record]]:
-    """Each entry that may sit here, with its rank among the common ones and whether it has to move."""
-    places = ((_place(record, site, neighbour), record) for record in catalogue().by_number.values())
-    return [(_rank(record.name, place), place != site, record) for place, record in places if place]
+def _allowed(site: str, neighbour: str) -> list[tuple[int, int, Record]]:
+    """Each entry that may sit here, with its rank among the common ones and how far it is from its proper place."""
+    found = []
+    for record in catalogue().by_number.values():
+        if place := _place(record, site, neighbour):
+            found.append((_rank(record.name, place), _HERE if place == site else _BESIDE, record))
+        elif site in record.sites and site not in _TERMINUS_CODE:
+            found.append((_rank(record.name, site), _INSIDE, record))
+    return found
 
 
 def _by_mass(site: str, neighbour: str, mass: float, decimals: int) -> Record | None:
@@ -178,15 +192,15 @@ def _by_mass(site: str, neighbour: str, mass: float, decimals: int) -> Record | 
             return min(common, key=lambda entry: (entry[1], entry[0]))[2]
         # With under two decimals, some rare entry fits almost any number.
         if fits and decimals >= 2 and tolerance <= _NEAR:
-            return _single([(record.is_substitution, moved, record) for _, moved, record in fits])
+            return _single([(moved == _INSIDE, record.is_substitution, moved, record) for _, moved, record in fits])
     for rank, _, record in close:
         if rank < len(_COMMON) and abs(record.average_mass - mass) <= max(unit / 2, _EXACT):
             return record
     return None
 
 
-def _single(fits: list[tuple[bool, bool, Record]]) -> Record | None:
+def _single(fits: list[tuple[bool, bool, int, Record]]) -> Record | None:
     """The one best fit: a modification before a substitution, and on the stated site before its neighbour."""
-    best = min(fit[:2] for fit in fits)
-    records = [fit[2] for fit in fits if fit[:2] == best]
+    best = min(fit[:-1] for fit in fits)
+    records = [fit[-1] for fit in fits if fit[:-1] == best]
     return records[0] if len(records) == 1 else None

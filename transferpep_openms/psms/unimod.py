@@ -1,4 +1,4 @@
-"""Unimod and PSI-MOD, read on first use from the files that pyOpenMS installs. pyOpenMS itself is not imported."""
+"""Unimod, read on first use from the files that pyOpenMS installs. pyOpenMS itself is not imported."""
 
 import re
 from collections import defaultdict
@@ -46,13 +46,7 @@ class Catalogue(NamedTuple):
     by_name: Mapping[str, Record]  # in lower case; descriptions and synonyms too, where they mean one entry
 
 
-class PsiModTerm(NamedTuple):
-    name: str
-    mass: float | None
-    unimod: int
-
-
-def _chemistry(name: str) -> Path:
+def chemistry_file(name: str) -> Path:
     package = find_spec("pyopenms")
     path = Path(package.origin if package and package.origin else "pyopenms/__init__.py").parent
     path = path / "share" / "OpenMS" / "CHEMISTRY" / name
@@ -62,7 +56,7 @@ def _chemistry(name: str) -> Path:
 
 
 def _records(file: str, numbered: bool) -> Iterator[tuple[Record, list[str]]]:
-    for entry in etree.parse(_chemistry(file)).iter(f"{_NAMESPACE}mod"):
+    for entry in etree.parse(chemistry_file(file)).iter(f"{_NAMESPACE}mod"):
         sites: dict[str, str] = {}
         is_substitution = True
         for rule in entry.iterchildren(f"{_NAMESPACE}specificity"):
@@ -96,17 +90,3 @@ def catalogue() -> Catalogue:
     by_name.update((record.name.lower(), record) for record, _ in _records("custom_mods.xml", numbered=False))
     by_name.update((record.name.lower(), record) for record, _ in entries)
     return Catalogue({record.number: record for record, _ in entries}, by_name)
-
-
-@cache
-def psi_mod() -> Mapping[str, PsiModTerm]:
-    """PSI-MOD's terms, by accession and by name, in lower case."""
-    terms = {}
-    for stanza in _chemistry("PSI-MOD.obo").read_text(encoding="utf-8", errors="replace").split("[Term]")[1:]:
-        heading = re.search(r"id: (MOD:\d+)\s+name: (.*)", stanza)
-        if heading:
-            mass = re.search(r'DiffMono: "(-?[\d.]+)"', stanza)
-            link = re.search(r"Uni[Mm]od:(\d+)", stanza)
-            term = PsiModTerm(heading[2].strip(), float(mass[1]) if mass else None, int(link[1]) if link else 0)
-            terms[heading[1].lower()] = terms[term.name.lower()] = term
-    return terms
