@@ -82,3 +82,21 @@ def test_an_unknown_score_beats_the_q_value_made_from_it_but_noise_does_not():
     q = 1 / (1 + np.exp(GOOD))
     assert chosen({"q-value": q, "foo": GOOD}) == ("foo", True)
     assert chosen({"q-value": q, "foo": FAIR}) == ("q-value", False)
+
+
+def test_a_count_of_engines_is_no_score():
+    engines = np.digitize(GOOD, [1.5, 2.0]) + 1.0
+    assert chosen({"combined FDRScore": 1 / (1 + np.exp(GOOD)), "engines": engines}) == ("combined FDRScore", False)
+    assert chosen({"fit": GOOD - 0.8 * CORRECT, "engines": engines}) == ("fit", True)
+
+
+@pytest.mark.parametrize("name", [None, "xcorr"])
+def test_a_score_that_barely_separates_names_the_column_that_does(name):
+    found = choose(search_of({"xcorr": NOISE, "mine": -GOOD, "copy": LABEL + 0.001 * NOISE}), LABEL, name)
+    assert found.name == "xcorr"
+    assert "'mine' (lower is better)" in found.warnings[0].cause
+
+
+def test_no_column_is_named_where_the_score_works_or_none_does():
+    assert choose(search_of({"xcorr": GOOD, "mine": GOOD + CORRECT}), LABEL).warnings == ()
+    assert choose(search_of({"xcorr": NOISE, "mine": NOISE[::-1]}), LABEL).warnings == ()

@@ -12,13 +12,11 @@ from ..notices import Notice
 from .competition import oriented, spectrum_keys
 from .known_scores import FORMER, Kind, describe, is_kept, is_known, is_result, same_score
 from .search import DECOY, MIXTURE_PREFIX, MIXTURE_SCORE, PEP, Q_VALUE, TARGET, TRANSFER_PREFIX, Search
+from .separation import TRIAL_FDR, accepted, barely_separates, direction_by_decoys, is_coarse
 
 __all__ = ["Score", "check_direction", "choose", "column", "has_usual_score", "is_candidate", "is_result", "resolve"]
 
 _NEARLY_ALL = 0.9  # of the spectra
-_TRIAL_FDR = 0.02
-# Standard deviations, for the largest of many correlated deviations. Chance gives about 3.
-_EVIDENCE = 4.5
 
 
 class Score(NamedTuple):
@@ -26,6 +24,7 @@ class Score(NamedTuple):
     higher_is_better: bool
     warnings: tuple[Notice, ...] = ()  # where the choice had little to go on
     instead_of: str = ""  # the usual score, where this one was clearly better
+    is_weak: bool = False  # whether it barely parts targets from decoys, so that every other column is worth a look
 
     @property
     def direction(self) -> str:
@@ -70,6 +69,13 @@ def choose(search: Search, label: NDArray[np.int8], name: str | None = None, dir
 
     `direction` is "higher", "lower", or None or "auto" for that of the file.
     """
+    score = _choose(search, label, name, direction)
+    if not barely_separates(oriented(column(search, score.name), score.higher_is_better), label):
+        return score
+    return score._replace(warnings=score.warnings + _name_a_better(search, label, score), is_weak=True)
+
+
+def _choose(search: Search, label: NDArray[np.int8], name: str | None, direction: str | None) -> Score:
     if direction not in (None, "", "auto", "higher", "lower"):
         raise IllegalParameter(f"-score_direction cannot be '{direction}'. Choose from: auto, higher, lower.")
     higher = {"higher": True, "lower": False}.get(direction or "")
@@ -99,8 +105,9 @@ def choose(search: Search, label: NDArray[np.int8], name: str | None = None, dir
     if describe(ranked[0]).kind == Kind.Q_VALUE and (label == DECOY).any():
         # The score behind a q-value may stand beside it, under a name that is not known here.
         with suppress(IncompatibleInput):
-            raw = _by_decoys_alone(search, label, spectra, complete, higher)
-            if _yield(search, label, spectra, raw) > 0.8 * _yield(search, label, spectra, Score(ranked[0], False)):
+            raw, q = _by_decoys_alone(search, label, spectra, complete, higher), Score(ranked[0], False)
+            trials = ((_yield(search, label, spectra, each, fdr) for each in (raw, q)) for fdr in (0.005, TRIAL_FDR))
+            if not is_coarse(column(search, raw.name)) and all(by_raw >= 0.8 * by_q for by_raw, by_q in trials):
                 return raw
     if higher is not None:
         # A direction on its own speaks of the score that the user sees in the file.
@@ -115,7 +122,7 @@ def choose(search: Search, label: NDArray[np.int8], name: str | None = None, dir
 
 def check_direction(scores: NDArray[np.float64], label: NDArray[np.int8], score: Score, where: str) -> None:
     """Stop where the decoys thin out towards the bad end of the score, not the good one."""
-    if _direction_by_decoys(scores, label) == (not score.higher_is_better):
+    if direction_by_decoys(scores, label) == (not score.higher_is_better):
         other = "lower" if score.higher_is_better else "higher"
         raise IncompatibleInput(
             f"In {where}, the score {score} contradicts the decoys: they are rarest among the {other} scores. "
@@ -148,7 +155,7 @@ def _coverage(scores: NDArray[np.float64], spectra: NDArray[np.intp], label: NDA
 
 def _was_main(search: Search, label: NDArray[np.int8], name: str) -> bool:
     """Whether a column of unknown name looks like a main score that an OpenMS tool has replaced."""
-    return is_kept(name) and not is_result(name) and _direction_by_decoys(column(search, name), label) is not None
+    return is_kept(name) and not is_result(name) and direction_by_decoys(column(search, name), label) is not None
 
 
 def _preference(name: str, main: str | None) -> tuple[float, bool, int, bool, str]:
@@ -165,7 +172,7 @@ def _directed(search: Search, label: NDArray[np.int8], name: str, higher: bool |
     if higher is not None:
         check_direction(scores, label, Score(name, higher), f"'{search.path}'")
         return Score(name, higher)
-    if (higher := _direction_by_decoys(scores, label)) is not None:
+    if (higher := direction_by_decoys(scores, label)) is not None:
         return Score(name, higher)
     if "score" in name.lower():
         cause = f"Neither the file nor its decoys show the direction of '{name}', so higher was taken as better."
@@ -176,35 +183,10 @@ def _directed(search: Search, label: NDArray[np.int8], name: str, higher: bool |
     )
 
 
-def _direction_by_decoys(scores: NDArray[np.float64], label: NDArray[np.int8]) -> bool | None:
-    """Whether the decoys are clearly rarest among the high scores, among the low ones, or neither (None)."""
-    known = ~np.isnan(scores) & ((label == TARGET) | (label == DECOY))
-    order = np.argsort(scores[known])
-    ordered, decoys = scores[known][order], np.cumsum(label[known][order] == DECOY)
-    if not len(ordered) or not 0 < decoys[-1] < len(ordered):
-        return None
-    # If labels were unrelated to the score, the decoys among the lowest k would be hypergeometric.
-    k = np.flatnonzero(ordered[1:] > ordered[:-1]) + 1
-    share = decoys[-1] / len(ordered)
-    variance = k * share * (1 - share) * (1 - k / len(ordered))
-    z = ((decoys[k - 1] - k * share) / np.sqrt(np.maximum(variance, 2.0))) if len(k) else np.zeros(1)
-    rare_above, rare_below = z.max(), -z.min()
-    if max(rare_above, rare_below) < max(_EVIDENCE, 1.5 * min(rare_above, rare_below)):
-        return None
-    return bool(rare_above > rare_below)
-
-
-def _yield(search: Search, label: NDArray[np.int8], spectra: NDArray[np.intp], score: Score) -> int:
-    """The targets accepted by counting decoys. A tie for a spectrum goes to the decoy, so that ties earn nothing."""
-    merit = oriented(column(search, score.name), score.higher_is_better)
-    best = np.full((2, spectra.max() + 1), -np.inf)
-    for side in (TARGET, DECOY):
-        np.fmax.at(best[side], spectra[label == side], merit[label == side])
-    targets = np.sort(best[TARGET][best[TARGET] > best[DECOY]])
-    decoys = np.sort(best[DECOY][(best[DECOY] >= best[TARGET]) & (best[DECOY] > -np.inf)])
-    above = len(targets) - np.searchsorted(targets, targets)
-    false = len(decoys) - np.searchsorted(decoys, targets)
-    return int(above[false <= _TRIAL_FDR * above].max(initial=0))
+def _yield(
+    search: Search, label: NDArray[np.int8], spectra: NDArray[np.intp], score: Score, fdr: float = TRIAL_FDR
+) -> int:
+    return accepted(oriented(column(search, score.name), score.higher_is_better), label, spectra, fdr)
 
 
 def _unless_beaten(
@@ -215,7 +197,7 @@ def _unless_beaten(
     for name in others:
         family, kind, higher, _ = describe(name)
         if kind == Kind.UNKNOWN:
-            higher = _direction_by_decoys(column(search, name), label)
+            higher = direction_by_decoys(column(search, name), label)
         if higher is not None and kind != Kind.Q_VALUE and not same_score(name, preferred.name):
             rivals.setdefault(family, Score(name, higher, instead_of=preferred.name))
     if not rivals:
@@ -235,20 +217,39 @@ def _by_decoys_alone(
         return _directed(search, label, names[0], higher)
     if named := [name for name in names if name.lower() == "score"]:
         return _directed(search, label, named[0], higher)
-    yields = {}
-    for name in sorted(names):
-        found = _direction_by_decoys(column(search, name), label)
-        if found is not None and higher in (None, found):
-            accepted = _yield(search, label, spectra, Score(name, found))
-            # A column that passes every target is a label, or a row number in a file sorted by label.
-            if 0 < accepted < 0.98 * len(np.unique(spectra[label == TARGET])):
-                yields[name, found] = accepted
+    tried = _tried(search, label, spectra, names)
+    yields = {score: count for score, count in tried.items() if higher in (None, score.higher_is_better)}
     if not yields and not _listed(search):
         raise IncompatibleInput(f"'{search.path}' has no numeric score. Export the search with its scores.")
     if not yields:
         raise IncompatibleInput(
             f"'{search.path}' has no known score that nearly all spectra have. Set -score to one of: {_listed(search)}."
         )
-    name, found = max(yields, key=lambda key: yields[key])
-    cause = f"No score of a known name was found. '{name}' is used, as it parts targets from decoys best."
-    return Score(name, found, (Notice("input", cause, "If another column is the score, name it with -score."),))
+    best = max(yields, key=lambda score: (not is_coarse(column(search, score.name)), yields[score]))
+    cause = f"No score of a known name was found. '{best.name}' is used, as it parts targets from decoys best."
+    return best._replace(warnings=(Notice("input", cause, "If another column is the score, name it with -score."),))
+
+
+def _tried(search: Search, label: NDArray[np.int8], spectra: NDArray[np.intp], names: list[str]) -> dict[Score, int]:
+    """The columns that accept any targets, each in the direction that the decoys show, and how many they accept."""
+    directions = {name: direction_by_decoys(column(search, name), label) for name in sorted(names)}
+    scores = [Score(name, higher) for name, higher in directions.items() if higher is not None]
+    yields = {score: _yield(search, label, spectra, score) for score in scores}
+    # A column that passes every target is a label, or a row number in a file sorted by label.
+    nearly_all = 0.98 * len(np.unique(spectra[label == TARGET]))
+    return {score: count for score, count in yields.items() if 0 < count < nearly_all}
+
+
+def _name_a_better(search: Search, label: NDArray[np.int8], weak: Score) -> tuple[Notice, ...]:
+    """The column is named and not used, since one that is not known as a score may have seen the labels."""
+    spectra = spectrum_keys(search.hits)
+    names = [name for name in _usable(search) if name != weak.name and (is_known(name) or not is_result(name))]
+    yields, own = _tried(search, label, spectra, names), _yield(search, label, spectra, weak)
+    best = max(yields, key=lambda score: yields[score], default=None)
+    if best is None or yields[best] < 2 * own + 20:
+        return ()
+    cause = (
+        f"The score {weak} barely parts targets from decoys. Counting decoys, it accepts {own:,} targets at "
+        f"{100 * TRIAL_FDR:g} % FDR, where {best} accepts {yields[best]:,}."
+    )
+    return (Notice("input", cause, f"If '{best.name}' is a score, name it with -score."),)
