@@ -49,6 +49,7 @@ ACETYL = '<terminal_modification terminus="n" massdiff="42.0106" mass="43.0184" 
         ("AKR", 2, 471.3008, FIXED_TMT + on("K", 114.0429, 471.3008), ["2 GG (K)", "2 TMT6plex (K)"]),
         ("ACR", 2, 228.0569, FIXED_C + on("C", 68.0262, 228.0569), ["2 Nethylmaleimide (C)"]),
         ("ACR", 2, 493.364, FIXED_C, ["2 +333.3333 (C)", "2 Carbamidomethyl (C)"]),
+        ("AQR", 2, 111.032, on("Q", -17.0265, 111.032), ["2 Gln->pyro-Glu (Q)"]),  # a reversed decoy
         ("AXR", 2, 150.5, "", ["2 X[150.5] (X)"]),
     ],
 )
@@ -69,6 +70,36 @@ def test_substitutions_and_modifications_given_only_as_text(tmp_path):
     search = read(tmp_path, pepxml(pepxml_run(query)))
     assert search.hits["peptide"].tolist() == ["APR", "ASR"]
     assert spelled(search) == [["2 Pro->Ser (P)"], ["2 Phospho (S)"]]
+
+
+def test_peff_variants_beside_the_peptide_leave_it_as_it_is(tmp_path):
+    variants = (
+        '<aminoacid_substitution peptide_prev_aa="K" orig_aa="E"/>',
+        '<aminoacid_substitution peptide_next_aa="A" orig_aa="P"/>',
+        '<aminoacid_substitution position="3" orig_aa="Q"/>',
+        '<sequence_substitution position="1" num_aas="2" orig_aas=""/>',
+        "",
+    )
+    query = pepxml_query(*(pepxml_hit("ASR", f"<modification_info>{each}</modification_info>") for each in variants))
+    search = read(tmp_path, pepxml(pepxml_run(query)))
+    assert search.hits["peptide"].tolist() == ["ASR", "ASR", "ASQ", "ASR", "ASR"]
+    assert spelled(search) == [[], [], ["3 Gln->Arg (Q)"], [], []]
+    assert search.values["substitution"].tolist() == ["flanking", "flanking", "residue", "sequence", None]
+
+
+@pytest.mark.parametrize(
+    ("terminus", "of_protein", "on_every_peptide"),
+    [("n", "n", False), ("c", "c", False), ("N", "Y", False), ("N", "N", True), ("n", "", True), ("c", "N", True)],
+)
+def test_a_fixed_modification_of_the_protein_end_is_not_put_on_every_peptide(
+    tmp_path, terminus, of_protein, on_every_peptide
+):
+    declared = (
+        f'<terminal_modification terminus="{terminus}" massdiff="14.01565" variable="N" '
+        f'protein_terminus="{of_protein}"/>'
+    )
+    search = read(tmp_path, pepxml(pepxml_run(pepxml_query(pepxml_hit()), declared=declared)))
+    assert bool(spelled(search)[0]) == on_every_peptide
 
 
 def test_queries_are_one_spectrum_with_the_same_run_and_scan_at_any_charge(tmp_path):

@@ -31,21 +31,25 @@ class SearchModifications:
         ends = attributes.get("peptide_terminus", "") or attributes.get("protein_terminus", "")
         termini = [terminus for code, terminus in _TERMINI.items() if code in ends.lower()]
         # "N" is the N-terminus to some writers and "no" to others, who also write "Y".
-        if "peptide_terminus" not in attributes and ends == "N":
+        if not attributes.get("peptide_terminus") and ends == "N":
             termini = []
         for terminus in termini or [""]:
             self._declare(attributes, residue, terminus, bool(termini) and not attributes.get("peptide_terminus"))
 
     def declare_terminus(self, attributes: Attributes) -> None:
-        if terminus := _TERMINI.get(attributes.get("terminus", "").lower()):
-            self._declare(attributes, "", terminus, is_true(attributes.get("protein_terminus", "")))
+        code, of_protein = attributes.get("terminus", "").lower(), attributes.get("protein_terminus", "")
+        if terminus := _TERMINI.get(code):
+            # The schema names the protein's end, "n" or "c". Most engines write "Y" or "N", for yes or no.
+            names_end = of_protein != "N" and of_protein.lower() in (code, "nc")
+            self._declare(attributes, "", terminus, names_end or is_true(of_protein))
 
     def _declare(self, attributes: Attributes, residue: str, terminus: str, protein_end_only: bool) -> None:
         total, shift = number(attributes, "mass"), number(attributes, "massdiff")
         if math.isnan(shift):
             shift = round(total - SITE_MASS.get(residue or terminus, math.nan), 6)
-        # Mascot's converter declares the masses of the letters B, X, Z and so on as modifications of nothing.
-        if math.isfinite(shift) and shift and (residue or terminus) and not (residue and shift == total):
+        # Mascot's converter declares the masses of the letters B, X, Z and so on as modifications of nothing,
+        # and its own rounding of a terminal group's mass as another.
+        if _TOLERANCE < abs(shift) < math.inf and (residue or terminus) and not (residue and shift == total):
             is_fixed = not is_true(attributes.get("variable", "Y"))
             entry = Declared(residue, terminus, is_fixed, shift, None, None, protein_end_only)
             if entry not in self._totals:

@@ -32,6 +32,8 @@ from .mods import SearchModifications
 # The later analysis first: a file is ranked by the last one that it went through.
 _PROBABILITIES = ("interprophet_probability", "peptideprophet_probability")
 _HIT_FEATURES = ("num_tol_term", "num_matched_ions", "tot_num_ions", "num_matched_peptides")
+# The meta-value that marks the variant peptides of a PEFF search.
+_SUBSTITUTION = "substitution"
 # A query's name is "run.first scan.last scan.charge".
 _QUERY_NAME = re.compile(r"(.*\.\d+\.\d+)\.\d+")
 
@@ -173,6 +175,7 @@ class _PepXmlReader:
         return {
             "mod_aminoacid_mass": masses.append,
             "aminoacid_substitution": substitutions.append,
+            "sequence_substitution": lambda _: self._values.add(self._row, _SUBSTITUTION, "sequence"),
             END: lambda: self._set_modifications(attributes, masses, substitutions),
         }
 
@@ -188,6 +191,11 @@ class _PepXmlReader:
         if not totals and "[" in info.get("modified_peptide", ""):
             found = _parsed(info["modified_peptide"])[1]
         for entry in substitutions:
+            # A variant beside the peptide makes the cleavage site, and leaves the peptide's own residues as they were.
+            is_inside = integer(entry, "position", 0) not in (0, len(self._sequence) + 1)
+            self._values.add(self._row, _SUBSTITUTION, "residue" if is_inside else "flanking")
+            if not is_inside:
+                continue
             at, original = self._position(entry), required(entry, "orig_aa")[:1] or "X"
             found.append(substitution(original, self._sequence[at - 1], at, None))
             self._sequence = self._sequence[: at - 1] + original + self._sequence[at:]
