@@ -1,4 +1,6 @@
+import bz2
 import gzip
+import lzma
 
 import pytest
 
@@ -9,7 +11,7 @@ from transferpep_openms.formats import source
 TEXT = "peptide\tprotéine\nSAMPLER\t5 µg\n"
 
 
-@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+@pytest.mark.parametrize("pack", [bytes, gzip.compress, bz2.compress, lzma.compress])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
 def test_text_is_the_same_in_every_encoding(tmp_path, encoding, pack):
     path = tmp_path / "résultat 1.TXT"
@@ -46,7 +48,10 @@ def test_the_format_is_told_from_the_content(tmp_path, content, kind):
         (b"\xef\xbb\xbf \r\n", InputEmpty, "white space"),
         (gzip.compress(TEXT.encode())[:-12], InputCorrupt, "truncated"),
         (gzip.compress(TEXT.encode())[:-8] + bytes(8), InputCorrupt, "damaged"),
-        (b"<indexedmzML>", InputCorrupt, "indexedmzML"),
+        (lzma.compress(TEXT.encode())[:-12], InputCorrupt, "truncated or damaged xz"),
+        (lzma.compress(TEXT.encode())[:30] + bytes(60), InputCorrupt, "damaged xz"),
+        (bz2.compress(TEXT.encode())[:20] + bytes(60), InputCorrupt, "damaged bzip2"),
+        (b"<TraML>", InputCorrupt, "TraML"),
         (b">sp|P1\nSAMPLER\n", InputCorrupt, "FASTA"),
         (b"PK\x03\x04", InputCorrupt, "zip"),
         (b"\x01\xa1F\x00\x00\x00", InputCorrupt, "binary"),

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from ..errors import InputCorrupt, InputEmpty
 from .source import HEAD_BYTES, FilePath, decoded, open_binary
+from .unread import refusal
 
-_ARCHIVES = {b"PK\x03\x04": "a zip archive or an Excel workbook", b"BZh9": "a bzip2 file", b"\xfd7zXZ": "an xz file"}
 _XML_REMARK = re.compile(r"<!--.*?(?:-->|\Z)|<\?.*?(?:\?>|\Z)", re.DOTALL)
 _XML_START = re.compile(r"<(?:[\w.-]+:)?([A-Za-z_][\w.-]*)[\s/>]")
 
@@ -19,6 +19,8 @@ class Head(NamedTuple):
     is_parquet: bool = False
     text: str = ""  # of a text file, without leading white space
     root: str = ""  # of an XML file, the name of its first element
+    start: bytes = b""
+    is_compressed: bool = False
 
     @property
     def is_plain_text(self) -> bool:
@@ -33,28 +35,36 @@ class Head(NamedTuple):
 
 
 def read_head(path: FilePath) -> Head:
+    """A file of a format that is known and not read is refused here, with the way to convert it."""
+    head = _read(path)
+    if message := refusal(head):
+        raise InputCorrupt(message)
+    return head
+
+
+def _read(path: FilePath) -> Head:
     if os.path.isdir(path):
         return Head(str(path), is_folder=True)
     with open_binary(path) as stream:
         start = stream.read(HEAD_BYTES)
+        head = Head(str(path), start=start, is_compressed=bool(stream.raw.packing))
     if start.startswith(b"PAR1"):
-        return Head(str(path), is_parquet=True)
-    for magic, kind in _ARCHIVES.items():
-        if start.startswith(magic):
-            raise InputCorrupt(f"'{path}' is {kind}. Unpack it, or save it as text; only gzip is read directly.")
+        return head._replace(is_parquet=True)
     text = decoded(io.BytesIO(start), start, None).read().lstrip("\ufeff \t\n")
     if not text and len(start) < HEAD_BYTES:
         raise InputEmpty(f"'{path}' holds only white space. Check that the step that wrote it finished.")
     if not text.startswith("<"):
-        return Head(str(path), text=text)
+        return head._replace(text=text)
     if (root := _XML_START.search(_XML_REMARK.sub("", text))) is None:
         raise InputCorrupt(f"'{path}' starts as XML but has no element in its first 64 kB: it is truncated or damaged.")
-    return Head(str(path), text=text, root=root[1])
+    return head._replace(text=text, root=root[1])
 
 
 def is_mascot(head: Head) -> bool:
     is_mime = re.match(r"MIME-Version:|Content-Type: *multipart", head.text, re.IGNORECASE)
-    return head.is_folder or (head.is_plain_text and bool(is_mime or "application/x-Mascot" in head.text))
+    # A result that was saved from the server's page is wrapped in HTML.
+    is_text = head.is_plain_text or head.root.lower() in ("html", "head", "body", "pre")
+    return head.is_folder or (is_text and bool(is_mime or "application/x-Mascot" in head.text))
 
 
 def is_pin(head: Head) -> bool:

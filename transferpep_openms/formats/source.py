@@ -1,14 +1,19 @@
-"""Opening input files: gzip, text encodings, and the limits on size."""
+"""Opening input files: compression, text encodings, and the limits on size."""
 
+import bz2
 import codecs
 import gzip
 import io
+import lzma
 import os
+import re
 import stat
 import zlib
-from typing import Any, BinaryIO, TextIO
+from collections.abc import Callable
+from typing import Any, BinaryIO
 
 from ..errors import InputCorrupt, InputEmpty, InputNotFound, InputUnreadable
+from .code_pages import LEGACY_FALLBACK
 
 FilePath = str | os.PathLike[str]
 
@@ -25,19 +30,16 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16-be",
     codecs.BOM_UTF8: "utf-8",
 }
+_PACKINGS: dict[str, tuple[bytes, Callable[[BinaryIO], Any]]] = {
+    "gzip": (rb"\x1f\x8b", gzip.open),
+    "bzip2": (rb"BZh[1-9](?:1AY&SY|\x17rE8P)", bz2.open),
+    "xz": (rb"\xfd7zXZ\0", lzma.open),
+}
 
 
-def _windows_1252(error: UnicodeError) -> tuple[str, int]:
-    """Read the bytes that are not UTF-8 as Windows-1252, which holds all of Latin-1's letters."""
-    if not isinstance(error, UnicodeDecodeError):
-        raise error
-    stray = error.object[error.start : error.end]
-    return "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in stray), error.end
-
-
-# The name of a codec error handler, for text that is UTF-8 or Western European and does not say which.
-LEGACY_FALLBACK = "transferpep_openms.windows_1252"
-codecs.register_error(LEGACY_FALLBACK, _windows_1252)
+def packing_of(start: bytes) -> str | None:
+    """How a file that starts with these bytes is compressed, if it is."""
+    return next((name for name, (magic, _) in _PACKINGS.items() if re.match(magic, start)), None)
 
 
 class _Checked(io.RawIOBase):
@@ -45,7 +47,8 @@ class _Checked(io.RawIOBase):
 
     def __init__(self, path: FilePath, file: io.BufferedReader) -> None:
         self._path, self._file = path, file
-        self._stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+        self.packing = packing_of(file.peek(10))
+        self._stream = _PACKINGS[self.packing][1](file) if self.packing else file
 
     def readable(self) -> bool:
         return True
@@ -54,22 +57,22 @@ class _Checked(io.RawIOBase):
         return True
 
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
-        return self._stream.seek(offset, whence)
+        return int(self._stream.seek(offset, whence))
 
     def readinto(self, buffer: Any) -> int:
         try:
-            count = self._stream.readinto(buffer)
-        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+            count: int = self._stream.readinto(buffer)
+        except (EOFError, zlib.error, lzma.LZMAError, OSError) as error:
+            if isinstance(error, OSError) and error.errno:
+                raise _unreadable(self._path, error) from error
             raise InputCorrupt(
-                f"'{self._path}' is a truncated or damaged gzip file ({error}). Copy or compress it again."
+                f"'{self._path}' is a truncated or damaged {self.packing} file ({error}). Copy or compress it again."
             ) from error
-        except OSError as error:
-            raise _unreadable(self._path, error) from error
         size = self._stream.tell()
         _check_size(self._path, size)
         if size > EXPANSION_GRACE_BYTES and size > MAX_EXPANSION * self._file.tell():
             raise InputCorrupt(
-                f"'{self._path}' expands more than {MAX_EXPANSION} times, the limit for gzip files. "
+                f"'{self._path}' expands more than {MAX_EXPANSION} times, the limit for compressed files. "
                 "If it really is a search result, decompress it first."
             )
         return count
@@ -90,7 +93,7 @@ def _check_size(path: FilePath, size: int) -> None:
 
 
 def open_binary(path: FilePath) -> "io.BufferedReader[Any]":
-    """Open a file, decompressing it if it is gzip, whatever its name. An empty file is an error."""
+    """Open a file, decompressing it if it is gzip, bzip2 or xz, whatever its name. An empty file is an error."""
     try:
         status = os.stat(path)
         if not stat.S_ISREG(status.st_mode):
@@ -123,7 +126,7 @@ def unicode_encoding(head: bytes) -> tuple[str | None, int]:
     return {"x0x0": "utf-16-le", "0x0x": "utf-16-be", "x000": "utf-32-le", "000x": "utf-32-be"}.get(zeros), 0
 
 
-def decoded(stream: BinaryIO, head: bytes, newline: str | None) -> TextIO:
+def decoded(stream: BinaryIO, head: bytes, newline: str | None) -> io.TextIOWrapper:
     encoding, mark = unicode_encoding(head)
     stream.read(mark)
     if encoding in (None, "utf-8"):
@@ -131,7 +134,7 @@ def decoded(stream: BinaryIO, head: bytes, newline: str | None) -> TextIO:
     return io.TextIOWrapper(stream, encoding, "replace", newline)
 
 
-def open_text(path: FilePath, newline: str | None = None) -> TextIO:
+def open_text(path: FilePath, newline: str | None = None) -> io.TextIOWrapper:
     """Open a file as text: UTF-8, UTF-16 or UTF-32 with or without a byte-order mark, else Windows-1252.
 
     `newline` is that of `open`: by default every line ends in "\\n".

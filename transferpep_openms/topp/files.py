@@ -17,6 +17,7 @@ KNOWN_EXTENSIONS = frozenset(
         *("idxml", "mzid", "mzidentml", "pepxml", "protxml", "mztab", "idparquet", "oms", "pin"),
         *("mzml", "mzxml", "mzdata", "mgf", "raw", "featurexml", "consensusxml", "traml", "trafoxml", "qcml"),
         *("fasta", "fa", "tsv", "csv", "parquet", "xls", "xlsx", "json", "html", "pdf", "png", "ini", "toppas"),
+        *("xz", "bz2"),  # inputs may be packed so, but outputs only with gzip
     }
 )
 

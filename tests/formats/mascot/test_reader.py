@@ -1,4 +1,5 @@
 import gzip
+import html
 
 import pandas as pd
 import pytest
@@ -52,7 +53,27 @@ def test_hits_and_modifications(tmp_path):
     assert first["proteins"] == ("P1", 'odd;name,"é')
     assert search.proteins["P1"] == {"description": "Kinase, a=b"}
     assert search.values[search.main_score].tolist() == [30, 12.5, 8]
-    assert search.values["Mascot:expectation value"][0] == pytest.approx(200 * 0.001)
+    assert search.values["Mascot:expectation value"][0] == pytest.approx(0.05 * 200 * 0.001)
+
+
+def test_the_expectation_value_is_mascots(tmp_path):
+    text = PLAIN.replace("qmatch1=200", "qmatch1=6122").replace(",30.0,", ",59.10,")
+    assert read(tmp_path, text).values["Mascot:expectation value"][0] == pytest.approx(0.00038, abs=5e-6)
+
+
+@pytest.mark.parametrize(
+    "wrap",
+    [
+        lambda text: f"<HTML><HEAD><TITLE>F1.dat</TITLE></HEAD>\n<BODY><pre>{text}</PRE></BODY></HTML>\n",
+        lambda text: f"\n<!DOCTYPE html>\n<html><body><pre>\n{html.escape(text.strip())}</pre></body></html>",
+        lambda text: f"<PRE>{text}</PRE>",
+    ],
+)
+def test_a_result_wrapped_in_html(tmp_path, wrap):
+    text = PLAIN.replace("Kinase", "Kinase <&>")
+    wrapped, plain = read(tmp_path, wrap(text)), read(tmp_path, text)
+    pd.testing.assert_frame_equal(wrapped.hits, plain.hits)
+    assert wrapped.proteins == plain.proteins
 
 
 def test_the_decoy_section_shares_the_spectra(tmp_path):

@@ -17,7 +17,9 @@ from ...psms.search import DECOY, Search
 def read_folder(path: str, read_file: Callable[[str], Search]) -> Search:
     """`read_file` gives a search whose `document` identifies the peak list that was searched."""
     try:
-        names = sorted(name for name in os.listdir(path) if re.fullmatch(r"[^.].*\.dat(\.gz)?", name, re.IGNORECASE))
+        names = sorted(
+            name for name in os.listdir(path) if re.fullmatch(r"[^.].*\.dat(\.(gz|bz2|xz))?", name, re.IGNORECASE)
+        )
     except OSError as error:
         raise InputUnreadable(f"Cannot read the folder '{path}': {error.strerror}. Check its permissions.") from error
     if not names:

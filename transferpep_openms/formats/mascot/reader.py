@@ -131,7 +131,8 @@ def _hit(
     spectrum = sections.get(f"query{query}", {})
     title = unquote(spectrum.get("title", ""))
     time = re.match(r"\d+(\.\d+)?", spectrum.get("rtinseconds", ""))
-    # The E-value is the number of candidate peptides times the probability 10^(-score / 10).
+    # Mascot's identity threshold at p = 0.05 is 10 log10(candidates), and a score at that threshold has an expectation
+    # value of 0.05. So the expectation value is 0.05 * candidates * 10^(-score / 10).
     candidates = float(sections[section.replace("peptides", "summary")].get(f"qmatch{query}", "nan"))
     return {
         "peptide": peptide,
@@ -145,7 +146,7 @@ def _hit(
         "before": before,
         "after": after,
         SCORE: float(score),
-        EXPECT: max(candidates, 1.0) * 10 ** (-float(score) / 10),
+        EXPECT: 0.05 * max(candidates, 1.0) * 10 ** (-float(score) / 10),
         "ions matched": float(ions),
         "peaks used": float(peaks),
         "calculated mass": float(mass),

@@ -19,6 +19,7 @@ def check_prolog(path: FilePath) -> None:
     Both need a DOCTYPE with content, which none of the formats read here has a use for.
     """
     with open_text(path) as stream:
+        stream.reconfigure(errors="replace")  # the declaration may name another encoding, and only ASCII matters here
         head = stream.read(MAX_PROLOG)
     position = 0
     while item := _PROLOG_ITEM.match(head, position):

@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 from xml.parsers import expat
 
 from ...errors import InputCorrupt
-from ..source import LEGACY_FALLBACK, FilePath, open_binary, unicode_encoding
+from ..code_pages import LEGACY_FALLBACK
+from ..source import FilePath, open_binary, unicode_encoding
 from .limits import MAX_DEPTH, MAX_TOKEN, check_prolog
 
 Attributes = dict[str, str]
