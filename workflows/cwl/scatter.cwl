@@ -3,12 +3,22 @@ class: Workflow
 label: TransferPEP on a study of many runs
 doc: Extracts a compact table from each run, fits one model to all of them, and applies it to each run.
 requirements:
+  MultipleInputFeatureRequirement: {}
   ScatterFeatureRequirement: {}
 
 inputs:
   runs:
     type: File[]
-    doc: The search results, each with its targets and decoys.
+    default: []
+    doc: The search results that hold both their targets and their decoys.
+  target_runs:
+    type: File[]
+    default: []
+    doc: The results of target searches whose decoys were searched separately.
+  decoy_runs:
+    type: File[]
+    default: []
+    doc: The decoy search of each of target_runs, in the same order.
   groups:
     type: string[]?
     doc: As TransferPEP's -groups.
@@ -23,8 +33,9 @@ inputs:
     default: idXML
 
 outputs:
-  scored: {type: "File[]", outputSource: apply/scored}
-  tables: {type: "File[]", outputSource: apply/table}
+  scored: {type: "File[]", outputSource: [apply/scored, apply_pair/scored], linkMerge: merge_flattened}
+  scored_decoys: {type: "File[]", outputSource: apply_pair/scored_decoys}
+  tables: {type: "File[]", outputSource: [apply/table, apply_pair/table], linkMerge: merge_flattened}
   model: {type: File, outputSource: fit/model}
   summary: {type: File, outputSource: fit/summary}
   report: {type: File, outputSource: fit/report}
@@ -34,19 +45,29 @@ steps:
     scatter: run
     in: {run: runs, groups: groups, group_proteins: group_proteins, ini: ini}
     out: [extract]
-    run:
+    run: &extract
       class: CommandLineTool
       baseCommand: [TransferPEP, -out_extract, extract.parquet]
       inputs:
-        run: {type: File, inputBinding: {prefix: -in}}
+        run: {type: File, inputBinding: {prefix: -in, position: 1}}
+        decoys: {type: "File?", inputBinding: {position: 2}}
         groups: {type: "string[]?", inputBinding: {prefix: -groups}}
         group_proteins: {type: "File?", inputBinding: {prefix: -group_proteins}}
         ini: {type: "File?", inputBinding: {prefix: -ini}}
       outputs:
         extract: {type: File, outputBinding: {glob: extract.parquet}}
 
+  extract_pair:
+    scatter: [run, decoys]
+    scatterMethod: dotproduct
+    in: {run: target_runs, decoys: decoy_runs, groups: groups, group_proteins: group_proteins, ini: ini}
+    out: [extract]
+    run: *extract
+
   fit:
-    in: {extracts: extract/extract, ini: ini}
+    in:
+      extracts: {source: [extract/extract, extract_pair/extract], linkMerge: merge_flattened}
+      ini: ini
     out: [model, summary, report]
     run:
       class: CommandLineTool
@@ -76,4 +97,28 @@ steps:
         format: {type: {type: enum, symbols: [idXML, mzid]}}
       outputs:
         scored: {type: File, outputBinding: {glob: "*.scored.$(inputs.format)"}}
+        table: {type: File, outputBinding: {glob: "*.psms.tsv"}}
+
+  # A target search and its decoy search compete for each spectrum, so one job must see both.
+  apply_pair:
+    scatter: [run, decoys]
+    scatterMethod: dotproduct
+    in: {run: target_runs, decoys: decoy_runs, model: fit/model, ini: ini, format: format}
+    out: [scored, scored_decoys, table]
+    run:
+      class: CommandLineTool
+      baseCommand: TransferPEP
+      arguments:
+        - {prefix: -out_table, valueFrom: $(inputs.run.nameroot).psms.tsv}
+        - {prefix: -out, valueFrom: $(inputs.run.nameroot).scored.$(inputs.format), position: 3}
+        - {valueFrom: $(inputs.decoys.nameroot).scored_decoys.$(inputs.format), position: 4}
+      inputs:
+        run: {type: File, inputBinding: {prefix: -in, position: 1}}
+        decoys: {type: File, inputBinding: {position: 2}}
+        model: {type: File, inputBinding: {prefix: -in_model}}
+        ini: {type: "File?", inputBinding: {prefix: -ini}}
+        format: {type: {type: enum, symbols: [idXML, mzid]}}
+      outputs:
+        scored: {type: File, outputBinding: {glob: "*.scored.$(inputs.format)"}}
+        scored_decoys: {type: File, outputBinding: {glob: "*.scored_decoys.$(inputs.format)"}}
         table: {type: File, outputBinding: {glob: "*.psms.tsv"}}

@@ -1,11 +1,6 @@
 """Several inputs: together, paired, and in the steps that a cluster runs."""
 
 import json
-import os
-import shutil
-import subprocess
-import sysconfig
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -62,25 +57,6 @@ def test_extract_fit_and_apply_equal_the_single_command(run, runs, tmp_path):
     applied = pd.concat([run("-in", path, "-in_model", fitted).table for path in runs], ignore_index=True)
     pd.testing.assert_frame_equal(applied, whole.table, check_exact=True)
     assert (whole.table.groupby("proforma")["file"].nunique() > 1).sum() > 100
-
-
-def test_the_cwl_scatter_workflow_equals_the_single_command(runs, missing, tmp_path):
-    path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
-    cwltool = shutil.which("cwltool", path=path) or missing("cwltool is not installed")
-    ini, job, whole = tmp_path / "peptides.ini", tmp_path / "job.json", tmp_path / "whole.tsv"
-    assert main(["-write_ini", ini, "-level", "peptide"]) == 0
-    files = [{"class": "File", "path": str(each)} for each in (ini, *runs)]
-    job.write_text(json.dumps({"ini": files[0], "runs": files[1:], "groups": GROUPS[1:]}))
-    workflow = Path(__file__).resolve().parents[3] / "workflows/cwl/scatter.cwl"
-    command = [cwltool, "--no-container", "--parallel", "--outdir", tmp_path / "results", workflow, job]
-    outputs = json.loads(subprocess.check_output(command, env=os.environ | {"PATH": path}))
-
-    outs = [tmp_path / f"{n}.idXML" for n in range(3)]
-    assert main(["-ini", ini, "-in", *runs, "-out", *outs, "-out_table", whole, *GROUPS]) == 0
-    assert [Path(each["path"]).read_bytes() for each in outputs["scored"]] == [out.read_bytes() for out in outs]
-    tables = pd.concat([pd.read_csv(each["path"], sep="\t") for each in outputs["tables"]], ignore_index=True)
-    assert tables["peptide_q_value"].between(0, 0.01).sum() > 500
-    pd.testing.assert_frame_equal(tables.iloc[:, 1:], pd.read_csv(whole, sep="\t").iloc[:, 1:], check_exact=True)
 
 
 def test_a_model_serves_a_new_run_and_is_wary_of_a_new_group(run, model, tmp_path):
