@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..notices import Notice
+from .tolerance import Tolerance
 
 # The `label` column: what the file itself says of a hit.
 TARGET, DECOY, UNLABELLED = 0, 1, -1
@@ -26,6 +27,8 @@ GROUPS = "transferpep:groups"
 GLOBAL_Q_VALUE = "transferpep:global_q-value"
 PEPTIDE_PEP = "transferpep:peptide_PEP"
 PEPTIDE_Q_VALUE = "transferpep:peptide_q-value"
+LOOKALIKE = "transferpep:lookalike"
+LOOKALIKE_PROBABILITY = "transferpep:lookalike_probability"
 # MixturePEP's discriminant, higher being better. TransferPEP prefers it to every other score.
 MIXTURE_SCORE = "mixturepep:score"
 
@@ -113,6 +116,7 @@ class Search:
     score_types: tuple[str, ...] = ()  # the main scores of a file whose runs do not agree on one
     decoys_keep_sequence: bool = False  # whether the engine reports each decoy under its target's sequence
     document: Any = None  # the reader's own handle, for writing the same format back
+    tolerance: Tolerance | None = None  # of the precursor mass, where the file states it
 
 
 @dataclass(frozen=True)

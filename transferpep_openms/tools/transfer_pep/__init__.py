@@ -11,6 +11,7 @@ from .parameters import PARAMETERS
 
 def run(values: Mapping[str, Any]) -> None:
     common.check_files(values, PARAMETERS)
+    from ...pipeline.database import Database
     from ...pipeline.grouping import DEFAULT_GROUPS, Grouping, read_accessions
     from ...pipeline.inputs import Reading
     from . import job
@@ -26,6 +27,8 @@ def run(values: Mapping[str, Any]) -> None:
         values["level"],
         values["main_score"],
         values["fdr"],
+        values["lookalikes"],
+        Database(values["database"]) if values["database"] else None,
     )
     others = {name: value for name, value in values.items() if name.startswith(("out", "in_"))}
     job.run(job.TransferFiles(values["in"], **others), settings, values["threads"])

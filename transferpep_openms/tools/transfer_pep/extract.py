@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...notices import Notice
-from ...pipeline.grouping import Grouping
 from ...pipeline.inputs import Loaded, Origin
 from ...pipeline.labelling import partner_notices
 from ...pipeline.runs import Winners
 from ...psms.groups import Grouper
 from ...psms.membership import Membership
+from .lookalikes.clues import Clues, collect
+from .settings import Settings
 
 
 @dataclass(frozen=True)
@@ -24,9 +25,11 @@ class Extract:
     sources: dict[str, str]  # each group's spec
     holdings: dict[str, str]  # for each spec that matched nothing, what the file does hold
     notices: tuple[Notice, ...]
+    clues: Clues | None = None  # if a group is examined for look-alikes
 
 
-def extract(loaded: Loaded, winners: Winners, grouping: Grouping) -> Extract:
+def extract(loaded: Loaded, winners: Winners, settings: Settings) -> Extract:
+    grouping, clues = settings.grouping, collect(loaded, settings)
     if not loaded.origin.hits:
         return Extract(
             loaded.origin,
@@ -37,8 +40,9 @@ def extract(loaded: Loaded, winners: Winners, grouping: Grouping) -> Extract:
             {},
             {},
             loaded.notices,
+            clues,
         )
-    grouper = Grouper(loaded.search, loaded.rows, loaded.decoys.tag, grouping.listed)
+    grouper = Grouper(loaded.search, loaded.rows, loaded.decoys.tag, grouping.listed, settings.descriptions())
     membership, sources = grouper.membership(grouping.specs)
     matched = {sources[name] for pattern in membership.patterns for name in pattern}
     shifts = loaded.search.hits["mass_shift"].to_numpy()[loaded.rows] if grouping.uses_shifts else np.empty(0)
@@ -54,4 +58,5 @@ def extract(loaded: Loaded, winners: Winners, grouping: Grouping) -> Extract:
         sources=sources,
         holdings={spec.source: grouper.holdings(spec) for spec in doubtful},
         notices=(*loaded.notices, *grouper.warnings, *unpaired),
+        clues=clues,
     )

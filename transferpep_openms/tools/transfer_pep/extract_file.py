@@ -14,6 +14,7 @@ from ...psms.membership import Membership
 from ...psms.scores import Score
 from . import stored
 from .extract import Extract
+from .lookalikes.clues import Clues
 from .settings import Settings
 
 FORMAT_VERSION = 2
@@ -38,6 +39,8 @@ class Stored(NamedTuple):
     extracts: list[Extract]
     grouping: Grouping
     decoy_string: str | None
+    lookalikes: str | None  # None in version 1, which holds no sequences
+    database: str | None  # its fingerprint
 
 
 def is_extract(path: str) -> bool:
@@ -63,6 +66,8 @@ def write(extracts: Sequence[Extract], settings: Settings, path: Path) -> None:
     content = {
         **stored.grouping_as_json(settings.grouping),
         "decoy_string": settings.reading.decoy_string,
+        "lookalikes": settings.lookalikes,
+        "database": settings.fingerprint,
         "inputs": [_described(each) for each in extracts],
     }
     metadata = {_KEY: stored.seal("extract", FORMAT_VERSION, content)}
@@ -82,8 +87,9 @@ def read(path: str) -> Stored:
         extracts = []
         for index, described in enumerate(document["inputs"]):
             table = file.read_row_group(index, use_threads=False)
-            extracts.append(_extract(described, {name: np.array(table[name]) for name in table.column_names}))
-        return Stored(extracts, stored.grouping_from_json(document), document["decoy_string"])
+            extracts.append(_extract(described, table))
+        grouping, decoy_string = stored.grouping_from_json(document), document["decoy_string"]
+        return Stored(extracts, grouping, decoy_string, document.get("lookalikes"), document.get("database"))
 
 
 def _described(each: Extract) -> dict[str, Any]:
@@ -99,16 +105,21 @@ def _described(each: Extract) -> dict[str, Any]:
         "selectors": each.sources,
         "holdings": each.holdings,
         "warnings": stored.notices_as_json(each.notices),
+        "clues": each.clues and each.clues.as_json(),
     }
 
 
-def _columns(each: Extract, settings: Settings) -> dict[str, np.ndarray]:
+def _columns(each: Extract, settings: Settings) -> dict[str, Any]:
     columns = {name: getattr(each.winners, field) for name, field in _FIELDS.items()}
     shifts = {"mass_shift": each.mass_shifts} if settings.grouping.uses_shifts else {}
-    return {"hit": each.rows, **columns, "pattern": each.membership.codes, **shifts}
+    clues = {name: each.clues.table[name] for name in each.clues.table.column_names} if each.clues else {}
+    return {"hit": each.rows, **columns, "pattern": each.membership.codes, **shifts, **clues}
 
 
-def _extract(described: dict[str, Any], columns: dict[str, np.ndarray]) -> Extract:
+def _extract(described: dict[str, Any], table: Any) -> Extract:
+    clues = Clues.from_json(described["clues"], table) if described.get("clues") else None
+    own = table.drop_columns(clues.table.column_names) if clues else table
+    columns = {name: np.array(own[name]) for name in own.column_names}
     path, size = described["file"], len(columns["hit"])
     # Version 1 knows neither sequences nor precursors, and settled ties by the hash of the whole spectrum id.
     lacking = {
@@ -131,4 +142,5 @@ def _extract(described: dict[str, Any], columns: dict[str, np.ndarray]) -> Extra
         sources=described["selectors"],
         holdings=described["holdings"],
         notices=stored.notices_from_json(described),
+        clues=clues,
     )

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...errors import IllegalParameter, IncompatibleInput
+from ...errors import IllegalParameter, IncompatibleInput, MissingParameter
+from ...notices import Notice
 from ...pipeline.grouping import Grouping
 from ...pipeline.inputs import Loaded, Reading, by_chosen_score
 from ...pipeline.study import Loading, Source, Study, assemble, load, whole
@@ -25,6 +26,7 @@ class Gathered(NamedTuple):
     study: Study[Extract]
     settings: Settings
     loaded: Loaded | None = None  # a single input stays in memory for the second pass
+    database: str | None = None  # the fingerprint of the one that extracts were made with
 
 
 class Demand(NamedTuple):
@@ -41,7 +43,9 @@ def with_model(settings: Settings, model: Model) -> Settings:
         raise IllegalParameter(f"The model was fitted to the score '{score.name}'. Leave out -score, or fit it again.")
     _check_unset("-score_direction", reading.score_direction or "auto", "auto", score.direction, "model")
     _check_unset("-method or its options", settings.fitting, Fitting(), model.fitting, "model")
-    return replace(
+    if model.grouping.uses_proteins:
+        _check_unset("-lookalikes", settings.lookalikes, "count", model.lookalikes.mode, "model")
+    settings = replace(
         settings,
         reading=replace(
             reading,
@@ -51,7 +55,12 @@ def with_model(settings: Settings, model: Model) -> Settings:
         ),
         grouping=_fixed_grouping(settings.grouping, model.grouping, "model"),
         fitting=model.fitting,
+        lookalikes=model.lookalikes.mode if model.grouping.uses_proteins else settings.lookalikes,
     )
+    _check_unset("-database", settings.fingerprint, None, model.lookalikes.database, "model")
+    if model.lookalikes.database and settings.uses_descriptions and not settings.database:
+        raise MissingParameter("The model's groups select by the descriptions in -database. Give that file here too.")
+    return settings
 
 
 def _fixed_grouping(given: Grouping, fixed: Grouping, holder: str) -> Grouping:
@@ -72,10 +81,10 @@ def from_searches(
     if model:
         loading = replace(loading, rank=partial(_as_demanded, Demand(model.score.name, model.engine)), is_piece=True)
     if len(sources) > 1:
-        return Gathered(load(sources, loading, partial(extract, grouping=settings.grouping)), settings)
+        return Gathered(load(sources, loading, partial(extract, settings=settings)), settings)
     study = load(sources, loading, whole)
     loaded, winners, *_ = study.parts[0]
-    return Gathered(Study([extract(loaded, winners, settings.grouping)], study.score, study.outcome), settings, loaded)
+    return Gathered(Study([extract(loaded, winners, settings)], study.score, study.outcome), settings, loaded)
 
 
 def from_extracts(paths: Sequence[str], settings: Settings) -> Gathered:
@@ -91,9 +100,29 @@ def from_extracts(paths: Sequence[str], settings: Settings) -> Gathered:
     _check_unset("-score_direction", reading.score_direction or "auto", "auto", score.direction, "extract")
     _check_unset("-decoy_string", reading.decoy_string, None, first.decoy_string, "extract")
     grouping = _fixed_grouping(settings.grouping, first.grouping, "extract")
-    return Gathered(
-        study, replace(settings, grouping=grouping, reading=replace(reading, decoy_string=first.decoy_string))
-    )
+    settings = replace(settings, grouping=grouping, reading=replace(reading, decoy_string=first.decoy_string))
+    return _with_lookalikes_of(dict(zip(paths, files, strict=True)), Gathered(study, settings))
+
+
+def _with_lookalikes_of(files: dict[str, extract_file.Stored], gathered: Gathered) -> Gathered:
+    """Look-alikes are sought in the fit, among the sequences that the extracts hold."""
+    study, settings = gathered[:2]
+    if not settings.grouping.uses_proteins:
+        return gathered
+    modes = {file.lookalikes for file in files.values()}
+    if settings.lookalikes == "count" and len(modes) == 1 and None not in modes:
+        settings = replace(settings, lookalikes=str(*modes))
+    if settings.lookalikes != "off" and modes & {None, "off"}:
+        path = next(path for path, file in files.items() if file.lookalikes in (None, "off"))
+        cause = f"'{path}' holds no sequences, so look-alikes cannot be sought, and the error rates leave them out."
+        notice = Notice("lookalikes_not_sought", cause, "Extract the searches again, without -lookalikes off.")
+        outcome = study.outcome._replace(notices=(*study.outcome.notices, notice))
+        study, settings = replace(study, outcome=outcome), replace(settings, lookalikes="off")
+    for path, file in files.items():
+        if file.database and settings.examined_specs and not settings.database:
+            raise MissingParameter(f"'{path}' was made with -database, which the fit searches. Give it here too.")
+        _check_unset("-database", file.database and settings.fingerprint, None, file.database, "extract")
+    return Gathered(study, settings, database=next((file.database for file in files.values() if file.database), None))
 
 
 def _as_demanded(

@@ -13,6 +13,7 @@ from ...progress import stage
 from . import extract_file, gather, model_file
 from .fit import fit
 from .gather import Gathered
+from .lookalikes import step
 from .model import Model
 from .pool import Pool, pool
 from .second_pass import SecondPass, needed_values
@@ -50,6 +51,9 @@ def estimate(gathered: Gathered, model: Model | None = None) -> Estimated:
     if model is None:
         with stage("Estimating"):
             model = fit(pooled, gathered.settings)
+        model = step.with_lookalikes(model, pooled, gathered)
+    else:
+        model = step.completed(model, pooled, gathered)
     return Estimated(pooled, model, summarise(pooled, model, gathered.settings))
 
 

@@ -1,16 +1,18 @@
 """A finished fit: each group's results as step functions of the score. Every output is read off these."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...estimation.lookalikes import with_risk
 from ...notices import Notice
 from ...pipeline.grouping import Grouping
 from ...psms.membership import Membership
 from ...psms.scores import Score
+from .lookalikes.found import Found, Lookalikes
 from .pool import Fixed, Matches
 from .settings import Fitting
 
@@ -60,6 +62,14 @@ class Curve:
         return -np.inf if level >= 1 else float(passing[0]) if len(passing) else np.inf
 
 
+def demoted(values: Mapping[str, Floats], risks: Found) -> tuple[Floats, dict[str, Floats]]:
+    """The PEPs with the risk of a look-alike in them, and the merit by which they rank."""
+    pairs = (("pep", risks.risk), ("pep_low", risks.low), ("pep_high", risks.high))
+    peps = {name: with_risk(values[name], risk) for name, risk in pairs}
+    # Equal PEPs keep the order of their scores, which the q-values show.
+    return -peps["pep"] * (1 + 1e-6 * values["q_value"]), peps
+
+
 class GroupCurve(NamedTuple):
     curve: Curve
     details: Mapping[str, Any]
@@ -73,13 +83,39 @@ class LevelModel:
     groups: Mapping[str, GroupCurve]
     columns: tuple[str, ...]
     warnings: tuple[Notice, ...]
+    # The groups in which the risk of look-alikes counts. Where the fit met any, q-values follow the merit of `demoted`.
+    risks: Mapping[str, Found] = field(default_factory=dict)
+    ranked: Mapping[str, Curve] = field(default_factory=dict)
+
+    def values(
+        self, group: str, matches: Matches, rows: NDArray[np.intp], names: Sequence[str] = ()
+    ) -> dict[str, Floats]:
+        """One group's own values for these rows."""
+        curve = self.curve(group)
+        if group not in self.risks:
+            return curve.at(matches.merit[rows], names)
+        values, risks = curve.at(matches.merit[rows]), self.risks[group].of(matches.peptides[rows])
+        merit, peps = demoted(values, risks)
+        if group in self.ranked:
+            values |= self.ranked[group].at(merit)
+        else:
+            # A new file's look-alike gets the q-value that its PEP had in the fit.
+            alike = Curve(-curve.columns["pep"], curve.columns).at(-peps["pep"])
+            values = {name: np.where(risks.risk > 0, alike[name], column) for name, column in values.items()}
+        return {name: (values | peps)[name] for name in names or values}
+
+    def passes(self, group: str, matches: Matches, rows: NDArray[np.intp], level: float) -> NDArray[np.bool_]:
+        """Whether these rows have a q-value of at most `level` in the group. Without look-alikes, the score tells."""
+        if group in self.risks:
+            return self.values(group, matches, rows, ["q_value"])["q_value"] <= level
+        return matches.merit[rows] >= self.curve(group).cut(level)
 
     def each_group(
         self, matches: Matches, names: Sequence[str]
     ) -> Iterator[tuple[str, NDArray[np.intp], dict[str, Floats]]]:
         """Each group's rows and its own values for them. A group that the fit never saw gets 1."""
         for name, rows in matches.membership.groups():
-            yield name, rows, self.curve(name).at(matches.merit[rows], names)
+            yield name, rows, self.values(name, matches, rows, names)
 
     def worst(self, matches: Matches, names: Sequence[str] = ()) -> dict[str, Floats]:
         """Each row's worst values over its groups."""
@@ -107,6 +143,7 @@ class Model:
     psm: LevelModel
     peptide: LevelModel
     peptides: Matches  # each peptide's best PSM in the whole study, in the order of the hashes
+    lookalikes: Lookalikes = field(default_factory=Lookalikes)
 
     def best_psms(self, psms: Matches) -> Matches:
         """For each PSM, its peptide's best PSM: the study's, unless these hold a better one or a new peptide."""

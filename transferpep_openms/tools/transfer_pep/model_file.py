@@ -13,6 +13,7 @@ from ...psms.membership import Membership
 from ...psms.scores import Score
 from ...report.summary import plain
 from . import stored
+from .lookalikes.found import Found, Lookalikes
 from .model import COLUMNS, Curve, GroupCurve, LevelModel, Model
 from .pool import Fixed, Matches
 from .settings import Fitting
@@ -35,9 +36,11 @@ def write(model: Model, path: Path) -> None:
             }
             for name, group in each.groups.items()
         }
-        return {"columns": each.columns, "warnings": stored.notices_as_json(each.warnings), "groups": groups}
+        ranked = {name: _ranked_as_json(curve) for name, curve in each.ranked.items()}
+        warnings = stored.notices_as_json(each.warnings)
+        return {"columns": each.columns, "warnings": warnings, "groups": groups, "ranked_by_pep": ranked}
 
-    peptides = model.peptides
+    peptides, found = model.peptides, model.lookalikes.found
     content = {
         "score": stored.score_as_json(model.score),
         "engine": model.engine,
@@ -51,6 +54,7 @@ def write(model: Model, path: Path) -> None:
         "global": curve(model.overall),
         "psm": level(model.psm),
         "peptide": level(model.peptide),
+        "lookalikes": {**model.lookalikes._asdict(), "found": {k: _found_as_json(v) for k, v in found.items()}},
         "best_psms": {
             "patterns": peptides.membership.patterns,
             "hash": _packed(peptides.peptides, "<u8"),
@@ -78,7 +82,12 @@ def _model(document: Mapping[str, Any]) -> Model:
             name: GroupCurve(curve(group["curve"]), group["fit"], stored.notices_from_json(group))
             for name, group in each["groups"].items()
         }
-        return LevelModel(groups, tuple(each["columns"]), stored.notices_from_json(each))
+        ranked = {name: _ranked(curve) for name, curve in each.get("ranked_by_pep", {}).items()}
+        return LevelModel(groups, tuple(each["columns"]), stored.notices_from_json(each), ranked=ranked)
+
+    # Version 1 sought no look-alikes.
+    sought = document.get("lookalikes", {"found": {}})
+    lookalikes = Lookalikes(**{**sought, "found": {name: _found(each) for name, each in sought["found"].items()}})
 
     best = document["best_psms"]
     keys = _unpacked(best["hash"], "<u8")
@@ -100,7 +109,30 @@ def _model(document: Mapping[str, Any]) -> Model:
         psm=level(document["psm"]),
         peptide=level(document["peptide"]),
         peptides=Matches(merit, (keys & np.uint64(1)).astype(bool), keys, membership),
+        lookalikes=lookalikes,
     )
+
+
+def _ranked_as_json(curve: Curve) -> dict[str, Any]:
+    return {"merit": curve.merit.tolist(), **{name: values.tolist() for name, values in curve.columns.items()}}
+
+
+def _ranked(described: Mapping[str, Any]) -> Curve:
+    columns = {name: np.array(values, np.float64) for name, values in described.items()}
+    return Curve(columns.pop("merit"), columns)
+
+
+def _found_as_json(found: Found) -> dict[str, Any]:
+    rows = np.flatnonzero(found.text != "")
+    marked = {name: values[rows].tolist() for name, values in zip(Found._fields[1:], found[1:], strict=True)}
+    return {"examined": _packed(found.peptides, "<u8"), "marked": rows.tolist(), **marked}
+
+
+def _found(described: Mapping[str, Any]) -> Found:
+    found = Found.nothing(_unpacked(described["examined"], "<u8"))
+    for name in Found._fields[1:]:
+        getattr(found, name)[np.array(described["marked"], np.intp)] = described[name]
+    return found
 
 
 def _packed(values: np.ndarray, layout: str) -> str:

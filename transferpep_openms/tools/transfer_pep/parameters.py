@@ -27,6 +27,22 @@ PARAMETERS = (
         formats=("fasta", "txt"),
     ),
     Parameter(
+        "database",
+        "input-file",
+        "",
+        "The searched proteins, with or without decoys. With them more look-alikes are caught, and the selector "
+        "'description:' works for any format.",
+        formats=("fasta",),
+    ),
+    Parameter(
+        "lookalikes",
+        "string",
+        "count",
+        "In a group that is defined by proteins, a hit may be an ordinary peptide with a modification that was not "
+        "searched for. count puts that risk into the PEP and q-value, flag only marks the hit, and off does neither.",
+        choices=("count", "flag", "off"),
+    ),
+    Parameter(
         "method",
         "string",
         "auto",

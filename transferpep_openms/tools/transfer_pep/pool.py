@@ -94,6 +94,12 @@ class Pool:
     def peptides(self) -> Matches:
         return self.psms.by_peptide()
 
+    def members(self, source: str) -> NDArray[np.intp]:
+        """The rows that take part in the fit of the groups which this spec has made."""
+        membership = self.psms.membership
+        is_member = [any(self.sources.get(name) == source for name in pattern) for pattern in membership.patterns]
+        return np.flatnonzero(np.array(is_member, bool)[membership.codes] & ~np.isnan(self.psms.merit))
+
 
 def pool(study: Study[Extract], settings: Settings, fitted: Fixed | None = None) -> Pool:
     """Join the files. `fitted` comes from a stored model."""

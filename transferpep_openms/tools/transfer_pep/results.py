@@ -16,6 +16,8 @@ from ...psms.scores import Score, column
 from ...psms.search import (
     GLOBAL_Q_VALUE,
     GROUPS,
+    LOOKALIKE,
+    LOOKALIKE_PROBABILITY,
     PEP,
     PEPTIDE_PEP,
     PEPTIDE_Q_VALUE,
@@ -26,6 +28,7 @@ from ...psms.search import (
     Search,
 )
 from ...psms.table import psm_table, source_columns
+from .lookalikes.found import Found
 from .model import Floats, Model
 from .pool import Part, Pool
 from .settings import TOOL, Settings
@@ -54,6 +57,8 @@ class Results:
     # Where hits are in several groups: each group's own PEP and q-value, as positions in `rows` and values.
     own: dict[tuple[str, str], Sparse]
     twins: NDArray[np.int32]  # as in `Part`
+    marked: NDArray[np.intp]  # the positions in `rows` of the hits that have a look-alike
+    lookalikes: Found  # theirs
 
     def label(self, decoys: Decoys) -> NDArray[np.int8]:
         label = decoys.label.copy()
@@ -81,6 +86,7 @@ def apply(model: Model, pool: Pool, part: Part) -> Results:
         columns,
         own,
         part.twins,
+        *model.lookalikes.among(psms, pool.sources),
     )
 
 
@@ -119,7 +125,9 @@ def annotation(search: Search, decoys: Decoys, results: Results, settings: Setti
     dense[GROUPS][results.rows] = results.membership.labels()
     if len(lower := np.flatnonzero(~is_best)):
         grouping = settings.grouping
-        membership, _ = Grouper(search, lower, decoys.tag, grouping.listed).membership(grouping.specs)
+        membership, _ = Grouper(search, lower, decoys.tag, grouping.listed, settings.descriptions()).membership(
+            grouping.specs
+        )
         if grouping.uses_shifts:
             membership = split_shifts(membership, search.hits["mass_shift"].to_numpy()[lower], results.peaks)
         dense[GROUPS][lower] = membership.labels()
@@ -127,6 +135,9 @@ def annotation(search: Search, decoys: Decoys, results: Results, settings: Setti
         f"{TRANSFER_PREFIX}{group}:{_PAIR[name]}": (results.rows[positions].astype(np.intp), values)
         for (group, name), (positions, values) in results.own.items()
     }
+    if len(results.marked):
+        rows, dense[LOOKALIKE] = results.rows[results.marked].astype(np.intp), np.empty(size, object)
+        dense[LOOKALIKE][rows], sparse[LOOKALIKE_PROBABILITY] = results.lookalikes.text, (rows, results.lookalikes.risk)
     values = _Columns(size, dense | loser_marks(TOOL, is_best), sparse)
     return annotation_of(TOOL, values, decoys, is_best, results.score, settings.main_score_name, settings.parameters())
 
@@ -147,7 +158,10 @@ def result_columns(results: Results, positions: NDArray[np.intp] | None = None) 
         texts, at = np.array(list(map(repr, levels.tolist())), object)[codes], place[members[shown]]
         own[name][at] = np.where(own[name][at] == "", texts, own[name][at] + ";" + texts)
     by_group = {f"{name}_by_group": texts for name, texts in own.items()}
-    return {"groups": results.membership[positions].labels(), **numbers, **by_group}
+    text, risk = np.full(len(results.rows), "", object), np.full(len(results.rows), np.nan)
+    text[results.marked], risk[results.marked] = results.lookalikes.text, results.lookalikes.risk
+    lookalikes = {"lookalike": text[positions], "lookalike_probability": risk[positions]}
+    return {"groups": results.membership[positions].labels(), **numbers, **by_group, **lookalikes}
 
 
 def table(search: Search, decoys: Decoys, results: Results, positions: NDArray[np.intp] | None) -> pd.DataFrame:

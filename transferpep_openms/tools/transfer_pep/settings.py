@@ -1,13 +1,17 @@
 """What the user has asked for."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from ...errors import IllegalParameter
 from ...estimation import METHODS
+from ...pipeline.database import Database
 from ...pipeline.grouping import Grouping
 from ...pipeline.inputs import Reading
+from ...psms.protein_selectors import NEEDS_ALL
 from ...psms.search import PEP, PEPTIDE_PEP, PEPTIDE_Q_VALUE, Q_VALUE
+from ...psms.selectors import Spec
 
 TOOL = "TransferPEP"
 _MAIN_SCORES = {
@@ -40,10 +44,13 @@ class Settings:
     level: str = "psm"
     main_score: str = "q-value"
     fdr: float = 0.01
+    lookalikes: str = "count"
+    database: Database | None = None
 
     def __post_init__(self) -> None:
         _check_choice("level", self.level, ("psm", "peptide"))
         _check_choice("main_score", self.main_score, ("q-value", "pep", "keep"))
+        _check_choice("lookalikes", self.lookalikes, ("count", "flag", "off"))
         if not 0 < self.fdr <= 1:
             raise IllegalParameter(f"-fdr cannot be {self.fdr}. Give a rate above 0 and at most 1, such as 0.01.")
         if self.main_score == "pep" and self.fitting.method.endswith("_fdr"):
@@ -55,12 +62,33 @@ class Settings:
     def main_score_name(self) -> str | None:
         return _MAIN_SCORES.get((self.level, self.main_score))
 
+    @property
+    def examined_specs(self) -> list[Spec]:
+        """Those whose hits are examined for look-alikes: the ones that select by proteins."""
+        specs = self.grouping.specs if self.lookalikes != "off" else ()
+        return [spec for spec in specs if any(each.kind in NEEDS_ALL for each in spec.selectors)]
+
+    @property
+    def uses_descriptions(self) -> bool:
+        return any(each.kind == "description" for spec in self.grouping.specs for each in spec.selectors)
+
+    @property
+    def fingerprint(self) -> str | None:
+        """That of the database, if there is one and the results depend on it."""
+        return self.database.fingerprint if self.database and (self.examined_specs or self.uses_descriptions) else None
+
+    def descriptions(self) -> Mapping[str, str]:
+        """The database's, if a group needs them."""
+        return self.database.descriptions() if self.database and self.uses_descriptions else {}
+
     def parameters(self) -> dict[str, Any]:
         """The settings under the names of their flags."""
         listed = self.grouping.proteins
         return {
             "groups": list(self.grouping.groups),
             "group_proteins": None if listed is None else len(listed),
+            "database": self.database and self.database.path,
+            "lookalikes": self.lookalikes,
             **vars(self.fitting),
             **vars(self.reading),
             "level": self.level,

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from ...notices import Notice
 from ...pipeline.messages import log_warnings
-from ...psms.selectors import REST
 from ...report.summary import InputSummary, NamedScore, Summary
 from .model import LevelModel, Model
 from .pool import Matches, Pool
@@ -37,6 +36,8 @@ class GroupCounts(Counts):
     global_false_share: float | None
     accepted_alone: int
     threshold: float | None
+    lookalikes: int  # targets that have another explanation
+    demoted: int  # those of them that pass on their score, and not once the risk is counted
     fit: Mapping[str, Any]
     warnings: Sequence[Notice]
 
@@ -56,9 +57,10 @@ class TransferSummary(Counts, Summary):
 
 
 def summarise(pool: Pool, model: Model, settings: Settings) -> TransferSummary:
-    psms = _Counter(pool.psms, model.psm, model, settings)
+    psms = _Counter(pool.psms, model.psm, model, pool, settings)
     is_own_fit = model.peptides is pool.peptides
-    peptides = _Counter(pool.peptides if is_own_fit else model.best_psms(pool.peptides), model.peptide, model, settings)
+    best = pool.peptides if is_own_fit else model.best_psms(pool.peptides)
+    peptides = _Counter(best, model.peptide, model, pool, settings)
     groups = [
         GroupSummary(name=name, selector=source, peptides=peptides.group(name), **vars(psms.group(name)))
         for name, source in pool.sources.items()
@@ -90,15 +92,15 @@ def summarise(pool: Pool, model: Model, settings: Settings) -> TransferSummary:
 
 
 class _Counter:
-    """Counts one level. Results fall as the score rises, so a cut on the q-value is a cut on the score."""
+    """Counts one level."""
 
-    def __init__(self, matches: Matches, level: LevelModel, model: Model, settings: Settings) -> None:
+    def __init__(self, matches: Matches, level: LevelModel, model: Model, pool: Pool, settings: Settings) -> None:
         self._matches, self._level, self._model, self._fdr = matches, level, model, settings.fdr
         self._members = matches.groups()
-        self._cuts = {name: level.curve(name).cut(settings.fdr) for name in self._members}
-        patterns = matches.membership.patterns
-        strictest = np.array([max(self._cuts.get(name, np.inf) for name in each or (REST,)) for each in patterns])
-        self._is_accepted = (matches.merit >= strictest[matches.membership.codes]) & ~matches.is_decoy
+        self._lookalikes = model.lookalikes.by_group(pool.sources)
+        self._is_accepted = ~np.isnan(matches.merit) & ~matches.is_decoy
+        for name, rows in self._members.items():
+            self._is_accepted[rows] &= level.passes(name, matches, rows, settings.fdr)
         self._passes_overall = matches.merit >= model.overall.cut(settings.fdr)
 
     def total(self) -> Counts:
@@ -119,13 +121,16 @@ class _Counter:
         counts = self._counts(rows)
         targets = rows[~self._matches.is_decoy[rows]]
         merit = self._matches.merit[targets]
-        alone = merit[merit >= self._cuts.get(name, np.inf)]
+        passes = self._level.passes(name, self._matches, targets, self._fdr)
+        alone, is_marked = merit[passes], np.zeros(len(targets), bool)
+        if name in self._lookalikes:
+            is_marked = self._lookalikes[name].of(self._matches.peptides[targets]).text != ""
         sign = 1.0 if self._model.score.higher_is_better else -1.0
 
         false_share = None
         if counts.global_accepted and "pep" in self._level.columns:
-            passing = np.sort(merit[self._passes_overall[targets]])
-            false_share = float(self._level.curve(name).at(passing, ["pep"])["pep"].mean())
+            peps = self._level.values(name, self._matches, targets[self._passes_overall[targets]], ["pep"])["pep"]
+            false_share = float(np.sort(peps)[::-1].mean())  # sorted, so that the order of the files changes no digit
         elif counts.global_accepted:
             false_share = min(counts.global_decoys / self._model.fitting.decoy_ratio / counts.global_accepted, 1.0)
         fitted = self._level.groups.get(name)
@@ -134,6 +139,8 @@ class _Counter:
             global_false_share=false_share,
             accepted_alone=len(alone),
             threshold=sign * float(alone.min()) + 0.0 if len(alone) else None,
+            lookalikes=int(is_marked.sum()),
+            demoted=int((is_marked & ~passes & (merit >= self._level.curve(name).cut(self._fdr))).sum()),
             fit=dict(fitted.details) if fitted else {},
             warnings=[notice.about(name) for notice in (fitted.warnings if fitted else ())],
         )
@@ -160,4 +167,12 @@ def log_summary(summary: TransferSummary) -> None:
         lines.append(f"... and {len(groups) - len(shown):,} more groups, which -out_summary lists")
     unit, level = "Peptides" if is_peptides else "PSMs", 100 * parameters["fdr"]
     log.info("\n%s of each group, and the targets accepted at %g %% FDR:\n%s", unit, level, "\n".join(lines))
+    for name, group in groups.items():
+        if group.lookalikes and name in shown:
+            log.info(
+                "In %s, %s target(s) have a look-alike, and %s are not accepted for that reason.",
+                name,
+                f"{group.lookalikes:,}",
+                f"{group.demoted:,}",
+            )
     log_warnings(summary.warnings)
