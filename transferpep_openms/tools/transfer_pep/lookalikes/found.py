@@ -41,7 +41,7 @@ class Found(NamedTuple):
     def completed_by(self, other: "Found") -> "Found":
         """These rows, and the other's for the peptides that these lack."""
         _, first = np.unique(np.r_[self.peptides, other.peptides], return_index=True)
-        return Found(*(np.concatenate(pair)[first] for pair in zip(self, other, strict=True)))
+        return Found._make(np.concatenate(pair)[first] for pair in zip(self, other, strict=True))
 
 
 class Lookalikes(NamedTuple):
