@@ -40,6 +40,17 @@ inputs:
     doc: "The proteins of the selector 'listed': a FASTA file, or one accession on each line."
     inputBinding:
       prefix: "-group_proteins"
+  database:
+    type: "File?"
+    doc: "The searched proteins, with or without decoys. With them more look-alikes are caught, and the selector 'description:' works for any format."
+    inputBinding:
+      prefix: "-database"
+  lookalikes:
+    type: ["null", {"type": "enum", "symbols": ["count", "flag", "off"]}]
+    doc: "In a group that is defined by proteins, a hit may be an ordinary peptide with a modification that was not searched for. count puts that risk into the PEP and q-value, flag only marks the hit, and off does neither."
+    default: "count"
+    inputBinding:
+      prefix: "-lookalikes"
   method:
     type: ["null", {"type": "enum", "symbols": ["auto", "transfer", "separate", "combined", "transferred_fdr", "separate_fdr", "global_fdr"]}]
     doc: "Keep auto unless you compare methods: it holds the stated error rate in small groups. transfer, separate and combined are the published PEP methods; those that end in _fdr count decoys and give q-values only."

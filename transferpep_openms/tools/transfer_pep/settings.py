@@ -1,5 +1,6 @@
 """What the user has asked for."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -87,7 +88,7 @@ class Settings:
         return {
             "groups": list(self.grouping.groups),
             "group_proteins": None if listed is None else len(listed),
-            "database": self.database and self.database.path,
+            "database": self.database and os.path.basename(self.database.path),
             "lookalikes": self.lookalikes,
             **vars(self.fitting),
             **vars(self.reading),
