@@ -1,8 +1,10 @@
 """The groups that the user has asked for."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from ..errors import IllegalParameter, InputEmpty
 from ..formats import fasta
@@ -22,6 +24,14 @@ class Grouping:
     def __post_init__(self) -> None:
         if self.proteins is None and any(each.kind == "listed" for spec in self.specs for each in spec.selectors):
             raise IllegalParameter("The selector 'listed' needs a list of proteins. Give it with -group_proteins.")
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any], default: tuple[str, ...] = DEFAULT_GROUPS) -> "Grouping":
+        """From the values of a tool's parameters. Python may give the accessions in place of their file."""
+        given = values["group_proteins"]
+        if isinstance(given, str):
+            return cls(tuple(values["groups"]) or default, read_accessions(given) if given else None)
+        return cls(tuple(values["groups"]) or default, tuple(sorted(set(given))))
 
     @cached_property
     def specs(self) -> tuple[Spec, ...]:

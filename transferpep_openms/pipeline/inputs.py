@@ -17,6 +17,7 @@ from ..psms.decoys import Decoys
 from ..psms.known_scores import same_score
 from ..psms.scores import Score
 from ..psms.search import LOST, MIXTURE_PREFIX, PEP, TRANSFER_PREFIX, UNLABELLED, ReadOptions, Search, hit_table
+from ..psms.table import IS_BEST, is_annotated
 from . import labelling
 from .parameters import parse_columns
 
@@ -133,6 +134,8 @@ def decide(
 
 def _earlier_losers(search: Search) -> NDArray[np.bool_]:
     """The hits that the last of these tools to work on the file has marked as lost."""
+    if is_annotated(search):
+        return search.values[IS_BEST].astype(str).str.lower().isin(("false", "0.0")).to_numpy(bool)
     values, own_pep = search.values, f"{MIXTURE_PREFIX}PEP"
     is_mixture = own_pep in values and PEP in values and values[own_pep].equals(values[PEP])
     mark = (MIXTURE_PREFIX if is_mixture else TRANSFER_PREFIX) + LOST

@@ -88,7 +88,8 @@ _ENGINES = re.compile("comet|tandem|msgf|mascot|omssa|sage|fragger|tide|myrimatc
 FORMER = "former:"
 _KEPT = re.compile(r"_score(?:_\d+)?$")
 _RESULT_WORDS = re.compile(
-    r"(?<![a-z])(?:pep|fdr|q|p_value|qval|posterior|probability)(?![a-z])|q.?value|fdrscore|decoy|label", re.IGNORECASE
+    r"(?<![a-z])(?:pep|fdr|q|p_value|qval|posterior|probability)(?![a-z])|q.?value|fdrscore|decoy|label|^is_best$",
+    re.IGNORECASE,
 )
 
 

@@ -10,6 +10,14 @@ from .notation import proforma
 from .scores import Score
 from .search import DECOY, UNLABELLED, Search, distinct
 
+# A table that is annotated from Python keeps all its rows, and this column says which of them won their spectrum.
+IS_BEST = "is_best"
+
+
+def is_annotated(search: Search) -> bool:
+    """Whether the search is such a table."""
+    return {IS_BEST, "groups", "pep", "q_value"} <= set(search.values.columns)
+
 
 def psm_table(
     search: Search, rows: NDArray[np.integer], label: NDArray[np.int8], scores: NDArray[np.float64]
@@ -18,7 +26,6 @@ def psm_table(
     hits = search.hits.iloc[rows]
     forms, modification_sets = distinct(hits["modifications"])
     holders, protein_sets = distinct(hits["proteins"])
-    is_decoy, unknown = label[rows] == DECOY, label[rows] == UNLABELLED
     return pd.DataFrame(
         {
             "file": np.full(len(rows), search.path, object),
@@ -28,10 +35,15 @@ def psm_table(
             "proteins": np.array([";".join(proteins) for proteins in protein_sets], object)[holders],
             "charge": hits["charge"].to_numpy(),
             "score": scores[rows],
-            # A hit with neither label nor protein is not known to be a target.
-            "is_decoy": pd.arrays.BooleanArray(is_decoy, unknown) if unknown.any() else is_decoy,
+            "is_decoy": decoy_column(label[rows]),
         }
     )
+
+
+def decoy_column(label: NDArray[np.int8]) -> Any:
+    """A hit with neither label nor protein is not known to be a target."""
+    is_decoy, unknown = label == DECOY, label == UNLABELLED
+    return pd.arrays.BooleanArray(is_decoy, unknown) if unknown.any() else is_decoy
 
 
 def source_columns(search: Search, rows: NDArray[np.integer], score: Score) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """What every tool's summary starts with. A summary passes from a job to its report, and is written as JSON."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, is_dataclass
 from typing import Any
 
@@ -24,7 +24,7 @@ class InputSummary:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Summary:
+class Summary(Mapping[str, Any]):
     """The fields' names are the keys of `-out_summary`, on which users' scripts rely."""
 
     format_version: int = 1
@@ -33,6 +33,16 @@ class Summary:
     parameters: Mapping[str, Any]  # under the names of their flags
     score: NamedScore
     warnings: Sequence[Notice]
+
+    def __getitem__(self, key: str) -> Any:
+        """The value as `-out_summary` has it."""
+        return plain(vars(self)[key])
+
+    def __iter__(self) -> Iterator[str]:
+        return (field.name for field in fields(self))
+
+    def __len__(self) -> int:
+        return len(fields(self))
 
 
 def plain(value: Any) -> Any:

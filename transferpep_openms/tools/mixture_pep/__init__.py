@@ -1,32 +1,20 @@
 """MixturePEP: rescoring and PEPs from PeptideProphet's family of models, with or without decoys."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
 from typing import Any
 
 from ... import topp
-from ...errors import IllegalParameter
 from ...pipeline import parameters as common
 from ...topp import Tool
-from .options import MixtureOptions
 from .parameters import PARAMETERS
 
 
 def run(values: Mapping[str, Any]) -> None:
     common.check_files(values, PARAMETERS)
-    if values["coefficients"] and values["score"]:
-        raise IllegalParameter("-score and -coefficients both say what ranks the hits. Give one of them.")
-    if "none" in values["factors"] and len(set(values["factors"])) > 1:
-        raise IllegalParameter("-factors holds none and also a factor. Give one or the other.")
-    if values["bootstrap"] == 1:
-        raise IllegalParameter("-bootstrap 1 gives no variance. Choose 0 for none, or 100 and more.")
-    from ...pipeline.inputs import Reading
     from . import job
 
-    frozen: dict[str, Any] = {name: tuple(each) if isinstance(each, list) else each for name, each in values.items()}
-    options = MixtureOptions(**{field.name: frozen[field.name] for field in fields(MixtureOptions)})
     outputs = {name: value for name, value in values.items() if name.startswith("out")}
-    job.run(job.MixtureFiles(values["in"], **outputs), Reading.of(values), options, values["main_score"])
+    job.run(job.MixtureFiles(values["in"], **outputs), job.MixtureSettings.of(values))
 
 
 TOOL = Tool(

@@ -1,17 +1,20 @@
 """One run of MixturePEP, from its inputs to its outputs."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, fields, replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...estimation.results import Bools, Floats
+from ...errors import IllegalParameter
+from ...estimation.results import Bools, Floats, Ints
 from ...pipeline.inputs import Loaded, Reading
 from ...pipeline.messages import log_origins
+from ...pipeline.study import Source
 from ...pipeline.writing import annotation_of, loser_marks, staging
 from ...progress import stage
 from ...psms.scores import Score
@@ -23,6 +26,7 @@ from .options import TOOL, MixtureOptions
 from .pooling import MixtureInput, load
 from .rescoring import Rescored, rescore
 from .summary import log_summary, summarise
+from .summary_types import MixtureSummary
 
 # TransferPEP replaces the PEP and the q-value that OpenMS knows, and leaves these alone.
 OWN_PEP, OWN_P_VALUE, OWN_Q_VALUE = (f"{MIXTURE_PREFIX}{name}" for name in ("PEP", "p-value", "q-value"))
@@ -42,6 +46,29 @@ class MixtureFiles:
 
 
 @dataclass(frozen=True)
+class MixtureSettings:
+    reading: Reading
+    options: MixtureOptions
+    main_score: str
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> "MixtureSettings":
+        """From the values of the tool's parameters."""
+        if values["coefficients"] and values["score"]:
+            raise IllegalParameter("-score and -coefficients both say what ranks the hits. Give one of them.")
+        if "none" in values["factors"] and len(set(values["factors"])) > 1:
+            raise IllegalParameter("-factors holds none and also a factor. Give one or the other.")
+        if values["bootstrap"] == 1:
+            raise IllegalParameter("-bootstrap 1 gives no variance. Choose 0 for none, or 100 and more.")
+        frozen: dict[str, Any] = {key: tuple(each) if isinstance(each, list) else each for key, each in values.items()}
+        options = MixtureOptions(**{field.name: frozen[field.name] for field in fields(MixtureOptions)})
+        return cls(Reading.of(values), options, values["main_score"])
+
+    def parameters(self) -> dict[str, Any]:
+        return {**asdict(self.options), **asdict(self.reading), "main_score": self.main_score}
+
+
+@dataclass(frozen=True)
 class RescoredFile:
     """One input with its results, hit for hit."""
 
@@ -50,34 +77,64 @@ class RescoredFile:
     is_best: Bools
     values: dict[str, Floats]
 
+    def annotation(self, settings: MixtureSettings) -> Annotation:
+        values = {PEP: self.values[OWN_PEP], Q_VALUE: self.values[OWN_Q_VALUE], **self.values}
+        values |= loser_marks(TOOL, self.is_best)
+        main_score = _MAIN_SCORES.get(settings.main_score)
+        return annotation_of(TOOL, values, self.loaded.decoys, self.is_best, _SCORE, main_score, settings.parameters())
 
-def run(files: MixtureFiles, reading: Reading, options: MixtureOptions, main_score: str = "q-value") -> None:
-    parameters = {**asdict(options), **asdict(reading), "main_score": main_score}
+    def rates(self, rows: Ints) -> dict[str, Any]:
+        """The result columns that the table shares with TransferPEP's, and the p-value."""
+        names = {"pep": OWN_PEP, "q_value": OWN_Q_VALUE, "p_value": OWN_P_VALUE}
+        return {"groups": REST, **{name: self.values[own][rows] for name, own in names.items()}}
+
+    def table(self, input_score: str) -> pd.DataFrame:
+        """TransferPEP's columns with the discriminant as `score`, then this tool's own, then the score that came in."""
+        rows, search = np.flatnonzero(self.is_best), self.loaded.search
+        own = {name: column[rows] for name, column in self.values.items()}
+        frame = psm_table(search, rows, self.label, self.values[MIXTURE_SCORE])
+        frame = frame.assign(**self.rates(rows), **source_columns(search, rows, _SCORE), **own)
+        if input_score == fixed.NAME:
+            return frame
+        is_taken = input_score.lower() in map(str.lower, frame.columns)
+        return frame.assign(**{"input_score" if is_taken else input_score: self.loaded.scores[rows]})
+
+
+def estimate(
+    sources: Sequence[Source], settings: MixtureSettings, with_bootstrap: bool = True
+) -> tuple[list[RescoredFile], MixtureSummary]:
+    options = settings.options
+    with stage("Reading"):
+        pooled = load(sources, settings.reading, options)
+    log_origins([each.origin for each in pooled.loaded])
+    with stage("Estimating"):
+        result = rescore(pooled.hits, options)
+        wanted = options if with_bootstrap else replace(options, bootstrap=0)
+        return list(_parts(pooled, result)), summarise(pooled, result, wanted, settings.parameters())
+
+
+def run(files: MixtureFiles, settings: MixtureSettings) -> None:
     with staging((*files.out, files.out_table, files.out_summary, files.out_report)) as staged:
-        with stage("Reading"):
-            pooled = load(files.inputs, reading, options)
-        log_origins([each.origin for each in pooled.loaded])
-        with stage("Estimating"):
-            result = rescore(pooled.hits, options)
-            # The bootstrap changes no PSM's values, so it is run only where its results are written.
-            wanted = options if files.out_summary or files.out_report else replace(options, bootstrap=0)
-            summary = summarise(pooled, result, wanted, parameters)
+        # The bootstrap changes no PSM's values, so it is run only where its results are written.
+        parts, summary = estimate(files.inputs, settings, bool(files.out_summary or files.out_report))
         with stage("Writing"):
-            parts = list(_parts(pooled, result))
             if files.out:
                 with staged.searches(files.out, len(parts)) as write:
                     for part in parts:
-                        write(part.loaded.search, _annotation(part, _MAIN_SCORES.get(main_score), parameters))
+                        write(part.loaded.search, part.annotation(settings))
             with staged.table(files.out_table) as append:
                 for part in parts if files.out_table else ():
                     if part.is_best.any():
-                        append(_table(part, pooled.hits.score_name))
+                        append(part.table(summary.score.name))
             staged.summary(files.out_summary, summary)
-            if files.out_report:
-                from .report import write_mixture_report
-
-                staged.write(files.out_report, partial(write_mixture_report, summary))
+            staged.write(files.out_report, partial(write_report, summary))
     log_summary(summary)
+
+
+def write_report(summary: MixtureSummary, path: Path) -> None:
+    from .report import write_mixture_report  # matplotlib is loaded only for a report
+
+    write_mixture_report(summary, path)
 
 
 def _parts(pooled: MixtureInput, result: Rescored) -> Iterator[RescoredFile]:
@@ -101,22 +158,3 @@ def _parts(pooled: MixtureInput, result: Rescored) -> Iterator[RescoredFile]:
         yield RescoredFile(
             loaded, pooled.label[span], is_best[span], {name: column[span] for name, column in values.items()}
         )
-
-
-def _annotation(part: RescoredFile, main_score: str | None, parameters: dict[str, Any]) -> Annotation:
-    values = {PEP: part.values[OWN_PEP], Q_VALUE: part.values[OWN_Q_VALUE], **part.values}
-    values |= loser_marks(TOOL, part.is_best)
-    return annotation_of(TOOL, values, part.loaded.decoys, part.is_best, _SCORE, main_score, parameters)
-
-
-def _table(part: RescoredFile, input_score: str) -> pd.DataFrame:
-    """TransferPEP's columns with the discriminant as `score`, then this tool's own, then the score that came in."""
-    rows = np.flatnonzero(part.is_best)
-    own = {name: column[rows] for name, column in part.values.items()}
-    frame = psm_table(part.loaded.search, rows, part.label, part.values[MIXTURE_SCORE])
-    frame = frame.assign(groups=REST, pep=own[OWN_PEP], q_value=own[OWN_Q_VALUE], p_value=own[OWN_P_VALUE])
-    frame = frame.assign(**source_columns(part.loaded.search, rows, _SCORE), **own)
-    if input_score == fixed.NAME:
-        return frame
-    is_taken = input_score.lower() in map(str.lower, frame.columns)
-    return frame.assign(**{"input_score" if is_taken else input_score: part.loaded.scores[rows]})

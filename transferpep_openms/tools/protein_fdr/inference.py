@@ -23,6 +23,7 @@ from ...psms.decoys import Tag
 from ...psms.known_scores import FORMER, Kind, describe
 from ...psms.scores import Score
 from ...psms.search import DECOY, PEP, TARGET, TWIN, Search
+from ...psms.table import is_annotated
 from .grouping import group_proteins
 from .protein_list import ProteinList
 
@@ -57,7 +58,8 @@ def find_pep(search: Search) -> str | None:
         for name in search.values.columns
         if is_probability(name) and not name.startswith(FORMER) and not np.isnan(scores.column(search, name)).all()
     ]
-    return min(usable, key=lambda name: (name != PEP, name != search.main_score, describe(name).order), default=None)
+    own = "pep" if is_annotated(search) else PEP
+    return min(usable, key=lambda name: (name != own, name != search.main_score, describe(name).order), default=None)
 
 
 def is_probability(name: str) -> bool:
