@@ -11,27 +11,11 @@ from .parameters import PARAMETERS
 
 def run(values: Mapping[str, Any]) -> None:
     common.check_files(values, PARAMETERS)
-    from ...pipeline.database import Database
-    from ...pipeline.grouping import DEFAULT_GROUPS, Grouping, read_accessions
-    from ...pipeline.inputs import Reading
     from . import job
-    from .settings import Fitting, Settings
+    from .settings import Settings
 
-    proteins = read_accessions(values["group_proteins"]) if values["group_proteins"] else None
-    settings = Settings(
-        Reading.of(values),
-        Grouping(tuple(values["groups"]) or DEFAULT_GROUPS, proteins),
-        Fitting(
-            values["method"], values["case"], values["bandwidth"] or None, values["plus_one"], values["decoy_ratio"]
-        ),
-        values["level"],
-        values["main_score"],
-        values["fdr"],
-        values["lookalikes"],
-        Database(values["database"]) if values["database"] else None,
-    )
     others = {name: value for name, value in values.items() if name.startswith(("out", "in_"))}
-    job.run(job.TransferFiles(values["in"], **others), settings, values["threads"])
+    job.run(job.TransferFiles(values["in"], **others), Settings.of(values), values["threads"])
 
 
 TOOL = Tool(

@@ -59,6 +59,22 @@ class Settings:
                 f"-method {self.fitting.method} gives no PEP. Choose -main_score q-value, or another method."
             )
 
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> "Settings":
+        """From the values of the tool's parameters."""
+        return cls(
+            Reading.of(values),
+            Grouping.of(values),
+            Fitting(
+                values["method"], values["case"], values["bandwidth"] or None, values["plus_one"], values["decoy_ratio"]
+            ),
+            values["level"],
+            values["main_score"],
+            values["fdr"],
+            values["lookalikes"],
+            Database(values["database"]) if values["database"] else None,
+        )
+
     @property
     def main_score_name(self) -> str | None:
         return _MAIN_SCORES.get((self.level, self.main_score))
