@@ -25,6 +25,9 @@ inputs:
   group_proteins:
     type: File?
     doc: The proteins of the selector 'listed'.
+  database:
+    type: File?
+    doc: The searched proteins, as TransferPEP's -database.
   ini:
     type: File?
     doc: Any other parameters, from TransferPEP -write_ini.
@@ -43,7 +46,7 @@ outputs:
 steps:
   extract:
     scatter: run
-    in: {run: runs, groups: groups, group_proteins: group_proteins, ini: ini}
+    in: {run: runs, groups: groups, group_proteins: group_proteins, database: database, ini: ini}
     out: [extract]
     run: &extract
       class: CommandLineTool
@@ -53,6 +56,7 @@ steps:
         decoys: {type: "File?", inputBinding: {position: 2}}
         groups: {type: "string[]?", inputBinding: {prefix: -groups}}
         group_proteins: {type: "File?", inputBinding: {prefix: -group_proteins}}
+        database: {type: "File?", inputBinding: {prefix: -database}}
         ini: {type: "File?", inputBinding: {prefix: -ini}}
       outputs:
         extract: {type: File, outputBinding: {glob: extract.parquet}}
@@ -60,13 +64,14 @@ steps:
   extract_pair:
     scatter: [run, decoys]
     scatterMethod: dotproduct
-    in: {run: target_runs, decoys: decoy_runs, groups: groups, group_proteins: group_proteins, ini: ini}
+    in: {run: target_runs, decoys: decoy_runs, groups: groups, group_proteins: group_proteins, database: database, ini: ini}
     out: [extract]
     run: *extract
 
   fit:
     in:
       extracts: {source: [extract/extract, extract_pair/extract], linkMerge: merge_flattened}
+      database: database
       ini: ini
     out: [model, summary, report]
     run:
@@ -74,6 +79,7 @@ steps:
       baseCommand: [TransferPEP, -out_model, model.json, -out_summary, summary.json, -out_report, report.html]
       inputs:
         extracts: {type: "File[]", inputBinding: {prefix: -in}}
+        database: {type: "File?", inputBinding: {prefix: -database}}
         ini: {type: "File?", inputBinding: {prefix: -ini}}
       outputs:
         model: {type: File, outputBinding: {glob: model.json}}
@@ -82,7 +88,7 @@ steps:
 
   apply:
     scatter: run
-    in: {run: runs, model: fit/model, ini: ini, format: format}
+    in: {run: runs, model: fit/model, database: database, ini: ini, format: format}
     out: [scored, table]
     run:
       class: CommandLineTool
@@ -93,6 +99,7 @@ steps:
       inputs:
         run: {type: File, inputBinding: {prefix: -in}}
         model: {type: File, inputBinding: {prefix: -in_model}}
+        database: {type: "File?", inputBinding: {prefix: -database}}
         ini: {type: "File?", inputBinding: {prefix: -ini}}
         format: {type: {type: enum, symbols: [idXML, mzid]}}
       outputs:
@@ -103,7 +110,7 @@ steps:
   apply_pair:
     scatter: [run, decoys]
     scatterMethod: dotproduct
-    in: {run: target_runs, decoys: decoy_runs, model: fit/model, ini: ini, format: format}
+    in: {run: target_runs, decoys: decoy_runs, model: fit/model, database: database, ini: ini, format: format}
     out: [scored, scored_decoys, table]
     run:
       class: CommandLineTool
@@ -116,6 +123,7 @@ steps:
         run: {type: File, inputBinding: {prefix: -in, position: 1}}
         decoys: {type: File, inputBinding: {position: 2}}
         model: {type: File, inputBinding: {prefix: -in_model}}
+        database: {type: "File?", inputBinding: {prefix: -database}}
         ini: {type: "File?", inputBinding: {prefix: -ini}}
         format: {type: {type: enum, symbols: [idXML, mzid]}}
       outputs:

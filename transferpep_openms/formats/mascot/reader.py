@@ -13,6 +13,7 @@ import pandas as pd
 from ...errors import InputCorrupt
 from ...notices import Notice
 from ...psms.search import DECOY, HIT_COLUMNS, TARGET, UNLABELLED, ReadOptions, Search, hit_table
+from ...psms.tolerance import from_parameters
 from .folder import read_folder
 from .mods import Modifications
 from .sections import entries
@@ -82,6 +83,7 @@ def _read_file(path: str) -> Search:
         higher_is_better={SCORE: True, EXPECT: False},
         engine="Mascot",
         enzyme=sections["parameters"].get("CLE", ""),
+        tolerance=from_parameters(sections["parameters"]),
         fixed_modifications=modifications.fixed_labels,
         proteins={
             accession: {"description": facts.partition(",")[2].strip('"')}

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from urllib.parse import unquote
 
+from ...psms.tolerance import Tolerance, stated
 from ...psms.unimod import C_TERM, N_TERM
 from ..xml.hits import is_true
 from ..xml.mods import Declared
@@ -18,6 +19,7 @@ _RULES = {
     "MS:1002057": (N_TERM, True),
     "MS:1002058": (C_TERM, True),
 }
+_UNITS = {"UO:0000169": "ppm", "UO:0000221": "Da"}
 _UNRELEASED_SOFTWARE = "MS:1000799"
 
 
@@ -31,6 +33,7 @@ class Header:
         self._software: dict[str, str] = {}
         self._searched_with: list[str] = []
         self.enzyme = ""
+        self.tolerance: Tolerance | None = None  # the wider of the two sides
         self.searches: list[list[Declared]] = []  # of the protocols that declare modifications
         self.locations: dict[str, str] = {}  # by SpectraData id
         self.scope: Scope = {
@@ -92,7 +95,12 @@ class Header:
             },
             "ModificationParams": self._start_modifications,
             "Enzymes": into({"Enzyme": self._start_enzyme}),
+            "ParentTolerance": into({"cvParam": self._add_tolerance}),
         }
+
+    def _add_tolerance(self, parameter: Attributes) -> None:
+        unit = _UNITS.get(parameter.get("unitAccession", "")) or parameter.get("unitName", "")
+        self.tolerance = max(filter(None, (self.tolerance, stated(parameter.get("value"), unit))), default=None)
 
     def _start_enzyme(self, attributes: Attributes) -> Scope | None:
         if self.enzyme:

@@ -201,6 +201,7 @@ class _MzidReader:
             },
             engine=self._header.engine,
             enzyme=self._header.enzyme,
+            tolerance=self._header.tolerance,
             fixed_modifications=fixed_labels(declared) if declared else None,
             proteins=self._sequences.proteins,
             warnings=tuple(self._warnings),

@@ -60,6 +60,12 @@ def protocol(
     yield from _search_modifications({found.label: found for found in met}, search.fixed_modifications)
     if search.enzyme:
         yield f'    <Enzymes><Enzyme id="enzyme">{_named("EnzymeName", search.enzyme)}</Enzyme></Enzymes>\n'
+    if search.tolerance:
+        accession, name = ("UO:0000169", "parts per million") if search.tolerance.is_ppm else ("UO:0000221", "dalton")
+        unit = f' unitCvRef="UO" unitAccession="{accession}" unitName="{name}"'
+        sides = Term("MS:1001412", "search tolerance plus value"), Term("MS:1001413", "search tolerance minus value")
+        both = "".join(cv_element(side, value=search.tolerance.width, unit=unit) for side in sides)
+        yield f"    <ParentTolerance>{both}</ParentTolerance>\n"
     yield f"    <Threshold>{cv_element(Term('MS:1001494', 'no threshold'))}</Threshold>\n"
     yield "  </SpectrumIdentificationProtocol>\n</AnalysisProtocolCollection>\n"
 

@@ -13,6 +13,7 @@ from ...errors import InputCorrupt
 from ...notices import Notice
 from ...psms.notation import in_order, parse_peptide
 from ...psms.search import Modification, ReadOptions, Search, hit_table
+from ...psms.tolerance import from_parameters
 from ...psms.unimod import PROTON
 from ..xml.hits import (
     NamedValues,
@@ -50,6 +51,7 @@ class _PepXmlReader:
         self._values = NamedValues(self._is_wanted)
         self._proteins: dict[str, dict[str, Any]] = {}
         self._enzyme = ""
+        self._parameters: dict[str, str] = {}  # the engine's own, from the first search that has each
         self._searches: list[SearchModifications] = []
         self._engines: dict[str, int] = {}
         self._score_names: set[str] = set()
@@ -111,7 +113,14 @@ class _PepXmlReader:
         self._searches.append(search)
         self._search = search, self._engines.setdefault(engine, len(self._engines))
         self._run_searches[attributes.get("search_id", "1")] = self._search
-        return {"aminoacid_modification": search.declare_residue, "terminal_modification": search.declare_terminus}
+        return {
+            "aminoacid_modification": search.declare_residue,
+            "terminal_modification": search.declare_terminus,
+            "parameter": self._add_parameter,
+        }
+
+    def _add_parameter(self, attributes: Attributes) -> None:
+        self._parameters.setdefault(attributes.get("name", ""), attributes.get("value", ""))
 
     def _start_query(self, attributes: Attributes) -> Scope:
         self._runs.append(self._run)
@@ -228,6 +237,7 @@ class _PepXmlReader:
             higher_is_better=dict.fromkeys(probabilities, True),
             engine="; ".join(filter(None, self._engines)),
             enzyme=self._enzyme,
+            tolerance=from_parameters(self._parameters),
             fixed_modifications=fixed_labels(declared) if declared else None,
             proteins=self._proteins,
             warnings=tuple(self._warnings),

@@ -26,6 +26,7 @@ from .settings import Settings
 
 # The report lists this many of each group's best PSMs.
 BEST_PSMS = 25
+_LOOKALIKES = 500  # and up to this many of those that score well and have a look-alike
 
 
 def needed_values(path: str, out: str, settings: Settings) -> Collection[str] | None:
@@ -55,10 +56,10 @@ class SecondPass:
     loaded: Loaded | None  # the only input, if it has stayed in memory
 
     def write(self, wants_best: bool, threads: int) -> pd.DataFrame | None:
-        """Write `-out` and `-out_table`, and return the table's rows for the report's best PSMs."""
+        """Write `-out` and `-out_table`, and return the table's `featured` rows, under their row numbers."""
         if not (self.outs or self.out_table or wants_best):
             return None
-        rows = featured(self.pooled) if wants_best else np.empty(0, np.intp)
+        rows = featured(self.pooled, self.model, self.settings.fdr) if wants_best else np.empty(0, np.intp)
         spans = [part.span for part in self.pooled.parts]
         positions = [rows[(rows >= span.start) & (rows < span.stop)] - span.start for span in spans]
         best = []
@@ -69,7 +70,7 @@ class SecondPass:
                     append(frame)
                 if len(chosen):
                     best.append(frame.iloc[chosen] if self.out_table else frame)
-        return pd.concat(best, ignore_index=True) if best else None
+        return pd.concat(best).set_axis(rows) if best else None
 
     def _tasks(self, positions: list[NDArray[np.intp]]) -> Iterator[_WriteTask]:
         outs = self.outs if len(self.outs) > 1 else list(self.outs or [""]) * len(positions)
@@ -108,8 +109,21 @@ def _write_one(task: _WriteTask, settings: Settings, loaded: tuple[Search, Decoy
     return results.table(search, labels, task.results, task.table_rows)
 
 
-def featured(pooled: Pool) -> NDArray[np.intp]:
-    """The rows of each group's best PSMs."""
-    merit = pooled.psms.merit
-    best = [rows[np.argsort(-merit[rows], kind="stable")[:BEST_PSMS]] for rows in pooled.psms.groups().values()]
+def featured(pooled: Pool, model: Model, fdr: float) -> NDArray[np.intp]:
+    """The rows of each group's best PSMs, and of its look-alikes."""
+    merit, groups = pooled.psms.merit, pooled.psms.groups()
+    best = [rows[np.argsort(-merit[rows], kind="stable")[:BEST_PSMS]] for rows in groups.values()]
+    best += [suspects(name, rows, pooled, model, fdr) for name, rows in groups.items()]
     return np.unique(np.concatenate([np.empty(0, np.intp), *best]))
+
+
+def suspects(name: str, rows: NDArray[np.intp], pooled: Pool, model: Model, fdr: float) -> NDArray[np.intp]:
+    """Those of a group's `rows` that have a look-alike and score well enough: the demoted first, then by their risk."""
+    psms, found = pooled.psms, model.lookalikes.found.get(pooled.sources[name])
+    if found is None:
+        return rows[:0]
+    rows = rows[~psms.is_decoy[rows]]
+    own, passes = found.of(psms.peptides[rows]), model.psm.passes(name, psms, rows, fdr)
+    is_listed = (own.text != "") & (passes | (psms.merit[rows] >= model.psm.curve(name).cut(fdr)))
+    order = np.lexsort((-psms.merit[rows], -own.risk, passes))
+    return rows[order[is_listed[order]][:_LOOKALIKES]]

@@ -22,8 +22,10 @@ _TERMS = {
     "under the global cut, where they are those of the accepted PSMs.",
     "Global cut": "The usual filter: one score threshold, which holds the FDR over the whole search. Within a small "
     "group its FDR can be far higher, or lower.",
-    "What decoys cannot show": "A modification placed on the wrong residue, or a variant that mimics another real "
-    "peptide. No number on this page covers those errors.",
+    "Look-alike": "An ordinary peptide that passes for a variant, mostly through a modification that was not searched "
+    "for. TransferPEP seeks them in groups that are defined by proteins. It sees no spectra, so it proves no variant.",
+    "What decoys cannot show": "Look-alikes, and a modification placed on the wrong residue. No number on this page "
+    "covers the second.",
     **{f"Method {name}": meaning for name, meaning in methods.METHOD_TERMS.items()},
 }
 
@@ -55,7 +57,9 @@ def write_transfer_report(
         [group_section(anchors[group.name], group, summary, evidence, best) for group in detailed],
         _whole_search(summary, evidence),
         page.methods(
-            methods.paragraph(summary, evidence.is_own_fit), summary.parameters, methods.references(evidence.method)
+            methods.paragraph(summary, evidence.is_own_fit, evidence.counts_lookalikes),
+            summary.parameters,
+            methods.references(evidence.method),
         ),
         page.glossary(_TERMS),
     )

@@ -43,7 +43,7 @@ def counted_against_estimated(evidence: Evidence, members: Members) -> Html:
     title = "Do decoys confirm the FDR?"
     if not len(evidence.decoys):
         return blank(title, "This needs decoys in the input.")
-    targets, q_value = members.x[~members.is_decoy], members.values["q_value"][~members.is_decoy]
+    targets, q_value = members.x[~members.is_decoy], members.by_score["q_value"][~members.is_decoy]
     # Thresholds at even steps along the axis, which is a square root so that 1 % and 100 % can both be read.
     steps = np.searchsorted(-q_value, -(np.linspace(0, 1, 201) ** 2)).clip(max=len(targets) - 1)
     steps = np.arange(len(targets)) if len(targets) <= _MOST_DOTS else np.unique(steps)
@@ -70,6 +70,7 @@ def counted_against_estimated(evidence: Evidence, members: Members) -> Html:
     return plot.html(
         "Above the grey range there are more decoys than the estimate allows: distrust it. A count of zero is usual "
         "in a short list, and does not show that the list is free of errors."
+        + ("" if members.by_score is members.values else " Decoys cannot show look-alikes, so those are left out here.")
     )
 
 

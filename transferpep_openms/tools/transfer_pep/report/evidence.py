@@ -16,6 +16,7 @@ from ....report.score_axis import ScoreAxis
 from ..fit import search_fit
 from ..model import Model
 from ..pool import Pool
+from ..second_pass import suspects
 from ..settings import Settings
 from ..summary import GroupSummary
 
@@ -42,6 +43,8 @@ class Members:
     x: Floats
     is_decoy: Bools
     values: Mapping[str, Floats]  # the group's own, from the model
+    by_score: Mapping[str, Floats]  # the same without the risk of look-alikes
+    suspects: Ints  # the rows to list as look-alikes
     cut: float | None  # the position of the worst accepted target
     window: tuple[float, float]  # the scores around the cuts
     shown: Ints  # the targets within the window, thinned out if they are many
@@ -89,6 +92,7 @@ class Evidence:
         self._pooled, self._model, self._settings = pooled, model, settings
         self.method, self.fdr, self.decoy_ratio = model.fitting.method, settings.fdr, model.fitting.decoy_ratio
         self.is_own_fit = model.peptides is pooled.peptides
+        self.counts_lookalikes = bool(model.psm.risks)
         self.levels = np.union1d(np.linspace(0, min(5 * self.fdr, 1), 201), self.fdr)
         self.failures: dict[str, str] = {}
 
@@ -122,7 +126,8 @@ class Evidence:
         psms = self._pooled.psms
         rows = rows[np.argsort(psms.merit[rows], kind="stable")]
         x, is_decoy = self.axis.position(psms.merit[rows]), psms.is_decoy[rows]
-        values = self._model.psm.curve(name).at(psms.merit[rows])
+        values = self._model.psm.values(name, psms, rows)
+        by_score = self._model.psm.curve(name).at(psms.merit[rows]) if name in self._model.psm.risks else values
         accepted = x[(values["q_value"] <= self.fdr) & ~is_decoy]
         cut = float(accepted[0]) if len(accepted) else None
 
@@ -135,7 +140,8 @@ class Evidence:
         if len(inside) > _MOST_POINTS:
             even = np.linspace(x[inside[0]], x[inside[-1]], _MOST_POINTS)
             inside = inside[np.unique(np.searchsorted(x[inside], even))]
-        members = Members(rows, x, is_decoy, values, cut, window, inside)
+        listed = suspects(name, rows, self._pooled, self._model, self.fdr)
+        members = Members(rows, x, is_decoy, values, by_score, listed, cut, window, inside)
         members.comparisons[self.method] = self._comparison(members, values["q_value"], values.get("pep"))
         return members
 

@@ -13,7 +13,7 @@ from ....report.plot import grid
 from ....report.wording import cell, count, counted, number, percent, text_cell
 from ..second_pass import BEST_PSMS
 from ..summary import GroupSummary, TransferSummary
-from . import check_plots, score_plots
+from . import check_plots, lookalikes, score_plots
 from .evidence import Evidence, Members
 from .overview import at_global_cut
 
@@ -59,7 +59,7 @@ def group_section(
         ),
         note("No PSMs can be listed, since extracts hold no sequences.")
         if best is None
-        else _best_psms(name, best, evidence),
+        else _listed_psms(group, best, evidence),
         id=anchor,
         class_="detail",
     )
@@ -71,7 +71,7 @@ def _verdict(group: GroupSummary, members: Members, evidence: Evidence) -> Conte
     finding = f"{count(accepted)} of {counted(group.targets, 'target PSM')} accepted at {level} FDR."
     if group.threshold is None:
         finding = f"No PSM is accepted at {level} FDR."
-        least = members.values["q_value"][~members.is_decoy][-1]
+        least = members.values["q_value"][~members.is_decoy].min()
         detail = (
             f"The best of its {counted(group.targets, 'target')} would need an FDR of {percent(least)}. Some may "
             "still be correct, but the scores cannot single them out."
@@ -83,14 +83,15 @@ def _verdict(group: GroupSummary, members: Members, evidence: Evidence) -> Conte
                 f" The plots count all {count(alone)} that pass it, including {count(alone - accepted)} lost to the "
                 "cut of another group."
             )
-    return [tag("b", finding), f" {detail} The global cut {at_global_cut(group)}."]
+    return [tag("b", finding), f" {detail}{lookalikes.finding(group)} The global cut {at_global_cut(group)}."]
 
 
 def _fit_in_numbers(group: GroupSummary, members: Members, evidence: Evidence) -> Html:
     pairs = [("Targets / decoys", f"{count(group.targets)} / {count(group.decoys)}")]
     accepted = np.flatnonzero((members.values["q_value"] <= evidence.fdr) & ~members.is_decoy)
     if len(accepted):
-        worst = {key: values[accepted[0]] for key, values in members.values.items()}
+        last = accepted[members.values["q_value"][accepted].argmax()]
+        worst = {key: values[last] for key, values in members.values.items()}
         pairs.append(("FDR of the PSMs that pass its cut", percent(worst["q_value"])))
         if "q_low" in worst:
             pairs.append(("The same, 95 % interval", f"{percent(worst['q_low'])} to {percent(worst['q_high'])}"))
@@ -103,12 +104,12 @@ def _fit_in_numbers(group: GroupSummary, members: Members, evidence: Evidence) -
     return tag("figure", tag("h3", "The group in numbers"), definitions(pairs))
 
 
-def _best_psms(name: str, best: pd.DataFrame, evidence: Evidence) -> Html:
-    score = evidence.axis.score
+def _listed_psms(group: GroupSummary, best: pd.DataFrame, evidence: Evidence) -> Html:
+    name, score = group.name, evidence.axis.score
     psms = best[[f";{name};" in f";{groups};" for groups in best["groups"]]]
     psms = psms.sort_values("score", ascending=not score.higher_is_better, kind="stable").head(BEST_PSMS)
     rows, with_file = psms.to_dict("records"), best["file"].nunique() > 1
-    columns: list[tuple[Column, Callable[[Any], Cell]]] = [
+    columns: lookalikes.Columns = [
         (Column("Result", False), lambda row: _outcome(row, evidence.fdr)),
         (Column("Peptide", False), lambda row: text_cell(row["proforma"] or row["peptide"])),
         (Column("Proteins", False), lambda row: text_cell(wording.listed(row["proteins"].split(";"), 2))),
@@ -116,6 +117,8 @@ def _best_psms(name: str, best: pd.DataFrame, evidence: Evidence) -> Html:
         (Column("Charge"), lambda row: cell(row["charge"] or None, count)),
         (Column(wording.shortened(score.name, 40)), lambda row: cell(row["score"], wording.score)),
     ]
+    suspects = best.loc[evidence.members[name].suspects]
+    doubtful = lookalikes.listing(group, suspects, columns, evidence.counts_lookalikes)
     if psms["pep"].notna().any():
         columns.append((Column("PEP"), lambda row: cell(row["pep"], _rough)))
     if psms["pep_high"].notna().any():
@@ -125,6 +128,7 @@ def _best_psms(name: str, best: pd.DataFrame, evidence: Evidence) -> Html:
     if overlaps:
         columns.append((Column("Groups", False), lambda row: text_cell(wording.listed(row["groups"].split(";")))))
     return join(
+        doubtful,
         tag("h3", "The best PSM" if len(rows) == 1 else f"The {len(rows)} best PSMs"),
         table([column for column, _ in columns], ([fill(row) for _, fill in columns] for row in rows), "best"),
         note(

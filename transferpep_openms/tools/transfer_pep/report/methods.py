@@ -7,6 +7,7 @@ from ....psms.selectors import REST
 from ....report import wording
 from ....report.plot import DASH_DOT, DASHED, DOTTED, GREEN, GREY, INK, LONG_DASH, ORANGE, PURPLE, SKY, VERMILION, Pen
 from ..summary import TransferSummary
+from . import lookalikes
 
 METHOD_PENS = {
     "auto": Pen(INK, 1.2),
@@ -78,7 +79,7 @@ def references(method: str) -> tuple[str, ...]:
     return _DESCRIPTIONS[method].references
 
 
-def paragraph(summary: TransferSummary, is_own_fit: bool) -> str:
+def paragraph(summary: TransferSummary, is_own_fit: bool, counts_lookalikes: bool) -> str:
     parameters, peptides = summary.parameters, summary.peptides
     method = parameters["method"]
     engines = sorted({each.engine for each in summary.inputs} - {"", None})
@@ -100,6 +101,7 @@ def paragraph(summary: TransferSummary, is_own_fit: bool) -> str:
         f"The false discovery rate (FDR) was counted as {ratio}."
         if method.endswith("_fdr")
         else "A PSM's q-value is the mean PEP of its group's targets that score at least as well.",
+        lookalikes.method_sentence(summary, counts_lookalikes),
         "A PSM in several groups was given the worst of its values." if has_overlaps(summary) else "",
         "Peptides were estimated likewise, each by its best PSM.",
         f"A q-value of at most {parameters['fdr']:g} was reached by {wording.counted(summary.accepted, 'PSM')} "

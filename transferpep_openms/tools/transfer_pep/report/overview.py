@@ -111,6 +111,9 @@ def _notes(summary: TransferSummary, detailed: int) -> Html:
         f"{'the decoys of the group' if by_decoys else 'their PEPs'}",
         f"; ▲ marks more than {wording.level(_ALARM * fdr)}. " if is_marked else ". ",
         "The cut is the score of the group's worst accepted PSM. ",
+        "A PSM with a likely look-alike is not accepted even above the cut. "
+        if any(g.demoted for g in groups)
+        else None,
         f"“{REST}” holds the PSMs of no other group. ",
         "A PSM in several groups is counted in each, and accepted only if it passes in all. "
         if has_overlaps(summary)

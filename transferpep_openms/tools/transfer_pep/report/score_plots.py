@@ -107,7 +107,7 @@ def error_by_score(evidence: Evidence, members: Members) -> Html:
     has_pep = "pep" in members.values
     title, name = ("Chance that a PSM is false", "PEP") if has_pep else ("FDR of the list down to a score", "q-value")
     plot = evidence.axis.plot(title, f"{name}, log scale", members.window)
-    x, shown = members.x[members.shown], {key: values[members.shown] for key, values in members.values.items()}
+    x, shown = members.x[members.shown], {key: values[members.shown] for key, values in members.by_score.items()}
     own = shown["pep" if has_pep else "q_value"]
     lowest = int(np.floor(np.log10(np.clip(shown.get("pep_low", own).min(), _LEAST_SHOWN_PEP, 0.01))))
 
@@ -128,6 +128,8 @@ def error_by_score(evidence: Evidence, members: Members) -> Html:
         plot.points(x, height(own), BLUE, f"{evidence.method} (used), one dot a target", size=5.5)
     else:
         plot.line(x, height(own), RESULT, f"{evidence.method} (used)")
+    if has_pep and (is_raised := (final := members.values["pep"][members.shown]) > own).any():
+        plot.points(x[is_raised], height(final[is_raised]), VERMILION, "with the risk of a look-alike", size=4)
     _mark_cuts(plot, evidence, members.cut)
     plot.log_probability_axis(lowest)
     if not has_pep:
