@@ -54,7 +54,9 @@ def annotate(
     """
     import pyopenms
 
-    from .adapter.extract import extract as describe
+    from .adapter.describe import describe
+    from .adapter.extract import extract as as_document
+    from .adapter.results import annotated
     from .adapter.write_back import write_back
 
     settings = _settings(groups, **options)
@@ -65,9 +67,10 @@ def annotate(
         peptides = pyopenms.PeptideIdentificationList()
         for identification in peptide_ids:
             peptides.append(identification)
-    search = describe(protein_ids, peptides, ReadOptions(), "peptide_ids")
-    loaded, values, summary = _estimate(search, settings)
-    write_back(search.document, results.annotation(loaded.search, loaded.decoys, values, settings))
+    document = as_document(protein_ids, peptides)
+    loaded, values, summary = _estimate(describe(document, ReadOptions(), "peptide_ids"), settings)
+    marks = results.annotation(loaded.search, loaded.decoys, values, settings)
+    write_back(protein_ids, peptides, document, annotated(loaded.search, marks))
     if peptides is not peptide_ids:
         peptide_ids[:] = list(peptides)
     return summary

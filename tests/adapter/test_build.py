@@ -1,4 +1,5 @@
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -6,12 +7,13 @@ import pandas as pd
 import pytest
 from lxml import etree
 
+from tests.formats.idxml.objects import load
 from tests.psms.searches import search_of
 from tests.tools.transfer_pep.written import validate
 from transferpep_openms import formats
 from transferpep_openms.adapter.build import build
 from transferpep_openms.adapter.build_sequence import sequence_text
-from transferpep_openms.formats import idxml
+from transferpep_openms.formats.idxml.writer import store
 from transferpep_openms.psms.naming import identify
 from transferpep_openms.psms.notation import parse_peptide, proforma
 from transferpep_openms.psms.unimod import catalogue
@@ -30,8 +32,8 @@ WRITTEN_AS = {
 
 
 def stored(search, path):
-    proteins, peptides, rows = build(search)
-    idxml.store(path, proteins, peptides)
+    document, rows = build(search)
+    store(document, path)
     validate(path)
     return formats.read(path), rows
 
@@ -39,7 +41,7 @@ def stored(search, path):
 def assert_openms_keeps(search, folder, program):
     """Through OpenMS's own tools, every hit reads back with the modifications that it had."""
     first, second = folder / "first.idXML", folder / "second.idXML"
-    idxml.store(first, *build(search)[:2])
+    store(build(search)[0], first)
     subprocess.run([program("IDFilter"), "-in", first, "-out", second], check=True, capture_output=True)
     columns = ["spectrum", "peptide", "modifications"]
     assert formats.read(second).hits[columns].values.tolist() == search.hits[columns].values.tolist()
@@ -66,6 +68,29 @@ def test_every_unimod_entry_on_every_site_passes_through_openms(tmp_path, progra
             position = {"N-term": 0, "C-term": 4}.get(site, {"N-term": 1, "": 2, "C-term": 3}[terminus])
             peptides.append(proforma(peptide, (identify(site, position, name=record.name, peptide=peptide),)))
     assert_openms_keeps(search_of({"score": np.ones(len(peptides))}, peptide=peptides), tmp_path, program)
+    # The converter looks every declared name up, and stops at one that it does not know.
+    document = formats.load(tmp_path / "first.idXML")
+    assert len(document.runs[0].settings.variable) > 2000
+    store(document.take(np.arange(1)), tmp_path / "first.idXML")
+    convert = [program("IDFileConverter"), "-in", tmp_path / "first.idXML", "-out", tmp_path / "first.mzid"]
+    subprocess.run(convert, check=True, capture_output=True)
+
+
+def test_fixed_modifications_are_declared_as_openms_knows_them_and_all_read_back(tmp_path):
+    fixed = frozenset({"Met-loss+Acetyl (M)", "Gln->pyro-Glu (Q)", "TMT6plex (N-term)", "+123.4567 (W)", "DBIA (C)"})
+    again, _ = stored(
+        search_of({"score": [1.0]}, peptide=["AK"], search={"fixed_modifications": fixed}), tmp_path / "out.idXML"
+    )
+    declared = ["Gln->pyro-Glu (N-term Q)", "Met-loss+Acetyl (Protein N-term M)", "TMT6plex (N-term)"]
+    assert again.document.runs[0].settings.fixed == declared
+    assert again.fixed_modifications >= fixed
+
+
+def test_a_search_without_hits_gives_a_valid_file(tmp_path):
+    search = search_of({"score": [1.0]}, peptide=["AK"])
+    again, _ = stored(replace(search, hits=search.hits.iloc[:0], values=search.values.iloc[:0]), tmp_path / "out.idXML")
+    assert len(again.hits) == 0
+    assert len(load(tmp_path / "out.idXML")[0]) == 1
 
 
 def test_proteins_features_and_markup_are_kept(tmp_path):

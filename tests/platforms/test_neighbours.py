@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import defaultdict
 from io import StringIO
 
 import numpy as np
@@ -10,7 +11,7 @@ import pytest
 
 from transferpep_openms.tools import mixture_pep, protein_fdr, transfer_pep
 
-from .simulated import PRESENT, is_present, read_hits, read_proteins
+from .simulated import PRESENT, is_present, read_hits, read_proteins, write_search
 
 PEP = "Posterior Error Probability"
 
@@ -176,8 +177,8 @@ def test_a_search_whose_decoys_falsediscoveryrate_dropped_is_refused(topp, searc
     assert "unfiltered" in capsys.readouterr().err
 
 
-def test_after_percolatoradapter_its_discriminant_is_used_not_its_q_value(search, tmp_path):
-    """Debian has no Percolator, so the adapter's layout is built here; the next test reads a file that it wrote."""
+def as_after_percolator(search, path):
+    """Debian has no Percolator, so PercolatorAdapter's layout is built here."""
     rng = np.random.default_rng(2)
 
     def rescore(match):
@@ -190,8 +191,65 @@ def test_after_percolatoradapter_its_discriminant_is_used_not_its_q_value(search
 
     text = re.sub(r'<PeptideHit score="([^"]+)"([^>]+>)', rescore, search.read_text())
     text = text.replace('score_type="expect"', 'score_type="q-value"')
-    (tmp_path / "in.idXML").write_text(text.replace("Comet", "Percolator"))
-    assert score_used(tmp_path / "in.idXML", tmp_path) == ("MS:1001492", True)
+    path.write_text(text.replace("Comet", "Percolator"))
+    return path
+
+
+def test_after_percolatoradapter_its_discriminant_is_used_not_its_q_value(search, tmp_path):
+    assert score_used(as_after_percolator(search, tmp_path / "in.idXML"), tmp_path) == ("MS:1001492", True)
+
+
+def test_epifany_infers_from_our_pep_and_not_from_percolator_s(search, topp, tmp_path):
+    source, inferred = as_after_percolator(search, tmp_path / "in.idXML"), []
+    for main_score in ("pep", "q-value"):
+        assert transfer_pep.main(["-in", source, "-out", tmp_path / "ours.idXML", "-main_score", main_score]) == 0
+        topp("Epifany", "-in", tmp_path / "ours.idXML", "-out", tmp_path / "out.idXML", *INFERENCE_OPTIONS["Epifany"])
+        inferred.append({each.name: each.score for each in read_proteins(tmp_path / "out.idXML")})
+    assert inferred[1] == pytest.approx(inferred[0], abs=1e-4)
+
+
+def test_epifany_takes_a_search_without_labels_and_with_a_spectrum_without_hits(search, topp, tmp_path):
+    text = re.sub(r'<UserParam type="string" name="target_decoy"[^>]*>', "", search.read_text())
+    empty = '<PeptideIdentification score_type="XTandem" higher_score_better="true"/>'
+    (path := tmp_path / "run.idXML").write_text(text.replace("<PeptideIdent", f"{empty}<PeptideIdent", 1))
+    assert transfer_pep.main(["-in", path, "-out", path, "-main_score", "pep"]) == 0
+    assert path.read_text().count(f'<PeptideIdentification score_type="{PEP}" higher_score_better="false"') == 1501
+    topp("Epifany", "-in", path, "-out", tmp_path / "out.idXML", *INFERENCE_OPTIONS["Epifany"])
+
+
+@pytest.mark.parametrize("route", ["first run", "second run", "after MixturePEP", "two inputs", "from a table"])
+def test_the_whole_chain_from_peptideindexer_to_mztab(topp, score_filter, tmp_path, route):
+    """PeptideIndexer, our tools, IDFilter, Epifany, ProteinFDR and MzTabExporter."""
+    searches = [write_search(tmp_path / f"run{n}.idXML", n, 900) for n in range(2 if route == "two inputs" else 1)]
+    proteins = defaultdict(lambda: "MK")
+    for path in searches:
+        for sequence, accession in re.findall(r'sequence="([^"]+)" charge.*protein_refs="(\w+)"', path.read_text()):
+            proteins[accession] += sequence.replace("(Phospho)", "")
+    (database := tmp_path / "db.fasta").write_text("".join(f">{name}\n{text}\n" for name, text in proteins.items()))
+    for path in searches:
+        topp("PeptideIndexer", "-in", path, "-out", path, "-fasta", database, "-enzyme:specificity", "none")
+
+    ours, kept, inferred = (tmp_path / f"{name}.idXML" for name in ("ours", "kept", "inferred"))
+    earlier = {"second run": transfer_pep, "after MixturePEP": mixture_pep, "from a table": transfer_pep}
+    if route in earlier:
+        flag, name = ("-out_table", "earlier.tsv") if route == "from a table" else ("-out", "earlier.idXML")
+        assert earlier[route].main(["-in", *searches, flag, tmp_path / name]) == 0
+        searches = [tmp_path / name]
+    assert transfer_pep.main(["-in", *searches, "-out", ours, "-main_score", "pep"]) == 0
+    topp("IDFilter", "-in", ours, "-out", kept, score_filter[0], 0.99)
+    topp("Epifany", "-in", kept, "-out", inferred, *INFERENCE_OPTIONS["Epifany"])
+    assert protein_fdr.main(["-in", inferred, "-out", inferred]) == 0
+    topp("IDFilter", "-in", inferred, "-out", kept, score_filter[1], 0.05, "-remove_decoys")
+    topp("MzTabExporter", "-in", kept, "-out", tmp_path / "out.mzTab")
+
+    lines = (tmp_path / "out.mzTab").read_text().splitlines()
+    names = {line.split("\t")[1] for line in lines if line.startswith("PRT")}
+    assert sum(map(is_present, names)) > 0.8 * PRESENT and len(names) < 1.2 * PRESENT
+    rows = pd.read_csv(StringIO("\n".join(line for line in lines if line.startswith("PS"))), sep="\t")
+    written = re.findall(r'<PeptideHit score="([^"]+)" sequence="([^"]+)"', ours.read_text())
+    peps = {sequence.replace("(Phospho)", ""): float(pep) for pep, sequence in written}
+    assert len(rows) > 300
+    assert rows["opt_global_Posterior_Error_Probability"].tolist() == close_to(rows["sequence"].map(peps).tolist())
 
 
 def test_after_the_real_percolatoradapter_too(shared, tmp_path):

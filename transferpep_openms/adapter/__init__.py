@@ -1,1 +1,1 @@
-"""pyOpenMS identifications to the PSM table, and results back as meta-values."""
+"""OpenMS's identifications as columns: from and to pyOpenMS objects, as a `Search`, and with results added."""

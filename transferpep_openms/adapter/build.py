@@ -1,14 +1,14 @@
-"""Any search result as pyOpenMS objects, ready to be stored as idXML."""
+"""A search of any other format as a `Document`."""
 
 import re
-import sys
-from collections.abc import Iterator
-from datetime import datetime, timedelta
+from collections.abc import Iterable
 from functools import cache
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pyopenms
 from numpy.typing import NDArray
 
@@ -16,188 +16,145 @@ from ..errors import InputCorrupt
 from ..psms.modifications import infer_fixed
 from ..psms.naming import is_unnamed
 from ..psms.notation import PROFORMA, parse_peptide, proforma
-from ..psms.search import DECOY, TARGET, Modification, Search
-from ..psms.unimod import catalogue
-from .build_sequence import sequence_text
+from ..psms.search import DECOY, TARGET, Modification, Search, distinct
+from .build_sequence import declared_name, sequence_text
+from .document import DESCRIPTION, OTHER_FIXED, SPECTRA_DATA, TARGET_DECOY, Document, Run, SearchSettings, run_date
+from .items import TEXT, TEXT_LIST, Items, Meta, MetaValue
 from .quiet import silenced
-from .spelling import escaped, storable
+from .spelling import storable
 
 _LABELS = {TARGET: "target", DECOY: "decoy"}
-_ROWS_AT_ONCE = 20_000
 
 
 @silenced()
 def build(
     search: Search, score: str | None = None, higher_is_better: bool | None = None
-) -> tuple[list[Any], Any, NDArray[np.intp]]:
-    """A ProteinIdentification for each run, a PeptideIdentification for each spectrum, and the hits' rows in order.
+) -> tuple[Document, NDArray[np.intp]]:
+    """The document, and each of its hits' row in the search.
 
     `score` is the column of `search.values` that becomes the hits' score: by default the file's main score, else
     the first numeric column. Every other value becomes a meta-value. A hit whose modifications do not all fit in an
     OpenMS sequence also gets the meta-value `proforma`, which has them all.
     """
-    hits = search.hits
     numeric = (name for name, kind in search.values.dtypes.items() if kind == np.float64)
     score = score or search.main_score or next(numeric, "")
     if higher_is_better is None:
         higher_is_better = search.higher_is_better.get(score, True)
 
-    run_of, runs = pd.factorize(hits["run"].to_numpy())
-    spectrum_of = pd.factorize(hits["spectrum"].to_numpy())[0]
-    # idXML stores the identifications run by run.
+    run_of, run_names = distinct(search.hits["run"])
+    spectrum_of = distinct(search.hits["spectrum"])[0]
     rows = np.lexsort((spectrum_of, run_of))
-    starts = np.flatnonzero((np.diff(run_of[rows], prepend=-1) != 0) | (np.diff(spectrum_of[rows], prepend=-1) != 0))
-    parameters = _search_parameters(search)
-    protein_ids = [
-        _run(search, number, name, rows[run_of[rows] == number], parameters) for number, name in enumerate(runs)
-    ]
-
-    peptide_ids = pyopenms.PeptideIdentificationList()
-    built = _hits(search, rows, score)
-    firsts = hits.iloc[rows[starts]]
-    sizes = np.diff(starts, append=len(rows))
-    for run, spectrum, mz, rt, size in zip(
-        run_of[rows[starts]], *(firsts[name].tolist() for name in ("spectrum", "mz", "rt")), sizes, strict=True
-    ):
-        identification = pyopenms.PeptideIdentification()
-        identification.setIdentifier(_identifier(run))
-        identification.setScoreType(storable(score))
-        identification.setHigherScoreBetter(bool(higher_is_better))
-        identification.setSpectrumReference(storable(spectrum))
-        if np.isfinite(mz):
-            identification.setMZ(mz)
-        if np.isfinite(rt):
-            identification.setRT(rt)
-        identification.setHits([next(built) for _ in range(size)])
-        peptide_ids.push_back(identification)
-    return protein_ids, peptide_ids, rows
-
-
-def _identifier(run: int) -> str:
-    return f"run_{run + 1}"
-
-
-def _search_parameters(search: Search) -> Any:
-    fixed = infer_fixed(search.hits) if search.fixed_modifications is None else search.fixed_modifications
-    seen = {found.label: found for modifications in set(search.hits["modifications"]) for found in modifications}
-    parameters = pyopenms.SearchParameters()
-    parameters.fixed_modifications = sorted(map(storable, fixed))
-    parameters.variable_modifications = sorted(
-        _openms_name(found) for label, found in seen.items() if label not in fixed and _is_named_in_openms(found)
-    )
-    enzymes = pyopenms.ProteaseDB()
-    for name in (search.enzyme, search.enzyme.title()):
-        if name and enzymes.hasEnzyme(name):
-            parameters.digestion_enzyme = enzymes.getEnzyme(name)
-            break
-    return parameters
-
-
-def _is_named_in_openms(modification: Modification) -> bool:
-    residue = modification.site if len(modification.site) == 1 else "G"
-    return f"({modification.name})" in sequence_text(
-        residue, (modification._replace(position={"N-term": 0, "C-term": 2}.get(modification.site, 1)),)
-    )
-
-
-def _openms_name(modification: Modification) -> str:
-    terminus = catalogue().by_number[modification.unimod].sites[modification.site]
-    if terminus in ("", modification.site):
-        return modification.label
-    return f"{modification.name} ({terminus} {modification.site})"
-
-
-def _run(search: Search, number: int, name: str, rows: NDArray[np.intp], parameters: Any) -> Any:
-    run = pyopenms.ProteinIdentification()
-    run.setIdentifier(_identifier(number))
-    run.setSearchEngine(storable(search.engine or "unknown"))
-    run.setSearchParameters(parameters)
-    # The schema demands a date, and older OpenMS tells runs apart by it. The clock would make each output differ.
-    date = pyopenms.DateTime()
-    date.set(str(datetime(1970, 1, 1) + timedelta(seconds=number)))
-    run.setDateTime(date)
-    if name:
-        run.setMetaValue("spectra_data", [storable(name)])
-
-    # A protein is a decoy if it is in a decoy hit, and a target if it is the only one of a target hit.
-    labels: dict[str, int | None] = {}
-    hits = search.hits.iloc[rows]
-    for accessions, label in dict.fromkeys(zip(hits["proteins"].tolist(), hits["label"].tolist(), strict=True)):
-        for accession in accessions:
-            is_known = label == DECOY or (label == TARGET and len(accessions) == 1)
-            if is_known and labels.get(accession) != TARGET:
-                labels[accession] = label
-            labels.setdefault(accession, None)
-    run.setHits([_protein(search, accession, label) for accession, label in labels.items()])
-    return run
-
-
-def _protein(search: Search, accession: str, label: int | None) -> Any:
-    known = search.proteins.get(accession, {})
-    protein = pyopenms.ProteinHit()
-    protein.setAccession(storable(accession))
-    protein.setSequence(re.sub("[^A-Za-z*]", "", known.get("sequence") or ""))
-    if known.get("description"):
-        protein.setDescription(storable(known["description"]))
-    if label is None and known.get("is_decoy") is not None:
-        label = DECOY if known["is_decoy"] else TARGET
-    if label is not None:
-        protein.setMetaValue("target_decoy", _LABELS[label])
-    return protein
-
-
-def _hits(search: Search, rows: NDArray[np.intp], score: str) -> Iterator[Any]:
-    sequence, evidence = cache(_sequence), cache(_evidence)
-    for start in range(0, len(rows), _ROWS_AT_ONCE):
-        part = rows[start : start + _ROWS_AT_ONCE]
-        hits, values = search.hits.iloc[part], search.values.iloc[part]
-        scores = _cells(values[score]) if score in values else [0.0] * len(part)
-        meta = {escaped(name): _cells(column) for name, column in values.items() if name != score}
-        meta["target_decoy"] = [_LABELS.get(label) for label in hits["label"].tolist()]
-        meta["missed_cleavages"] = [None if count < 0 else count for count in hits["missed"].tolist()]
-        meta["mass_shift"] = _cells(hits["mass_shift"])
-        meta = {name: cells for name, cells in meta.items() if cells.count(None) < len(cells)}
-        columns = (
-            hits[name].tolist() for name in ("peptide", "modifications", "charge", "proteins", "before", "after")
+    hits, run_of = search.hits.iloc[rows], run_of[rows]
+    starts = np.flatnonzero((np.diff(run_of, prepend=-1) != 0) | (np.diff(spectrum_of[rows], prepend=-1) != 0))
+    settings = _settings(search)
+    runs = [
+        Run(
+            engine=search.engine or "unknown",
+            date=run_date(number),
+            settings=settings,
+            meta={SPECTRA_DATA: MetaValue.of([name])} if name else {},
+            proteins=_proteins(search, hits["proteins"].to_numpy()[run_of == number]),
         )
-        for at, (peptide, modifications, charge, proteins, before, after) in enumerate(zip(*columns, strict=True)):
-            try:
-                residues, full_text = sequence(peptide, modifications)
-            except (RuntimeError, ValueError) as error:
-                raise InputCorrupt(
-                    f"'{search.path}': OpenMS cannot hold the peptide {peptide[:60]!r}. Write a table instead of idXML."
-                ) from error
-            hit = pyopenms.PeptideHit(np.nan if scores[at] is None else scores[at], 0, charge, residues)
-            # The flanking residues are known for the first protein only.
-            hit.setPeptideEvidences(
-                [evidence(name, *((before, after) if n == 0 else ("", ""))) for n, name in enumerate(proteins)]
-            )
-            for name, cells in meta.items():
-                if cells[at] is not None:
-                    hit.setMetaValue(name, cells[at])
-            if full_text:
-                hit.setMetaValue(PROFORMA, full_text)
-            yield hit
+        for number, name in enumerate(run_names or [""])
+    ]
+    mz, rt = (hits[name].to_numpy()[starts] for name in ("mz", "rt"))
+    spectra = Items.of(
+        run=run_of[starts],
+        count=np.diff(starts, append=len(rows)),
+        score_type=pa.repeat(pa.scalar(storable(score), TEXT), len(starts)),
+        higher_is_better=np.full(len(starts), bool(higher_is_better)),
+        mz=pa.array(mz, mask=~np.isfinite(mz)),
+        rt=pa.array(rt, mask=~np.isfinite(rt)),
+        reference=pa.array(map(storable, hits["spectrum"].to_numpy()[starts]), TEXT),
+    )
+    return Document(runs, spectra, _hits(search, hits, rows, score)), rows
 
 
-def _cells(column: pd.Series) -> list[Any]:
-    """A column as Python values, None where one is missing. OpenMS spells infinity in a way that XML does not allow."""
+def _settings(search: Search) -> SearchSettings:
+    fixed = infer_fixed(search.hits) if search.fixed_modifications is None else search.fixed_modifications
+    seen = {found.label for modifications in set(search.hits["modifications"]) for found in modifications}
+    enzymes = pyopenms.ProteaseDB()
+    known = (
+        enzymes.getEnzyme(name) for name in (search.enzyme, search.enzyme.title()) if name and enzymes.hasEnzyme(name)
+    )
+    others = sorted(label for label in fixed if not declared_name(label))
+    return SearchSettings(
+        {"enzyme": next((enzyme.getName().lower() for enzyme in known), "unknown_enzyme")},
+        sorted(set(filter(None, map(declared_name, fixed)))),
+        sorted(set(filter(None, map(declared_name, seen.difference(fixed))))),
+        {OTHER_FIXED: MetaValue.of(others)} if others else {},
+    )
+
+
+def _proteins(search: Search, of_hits: Iterable[tuple[str, ...]]) -> Items:
+    names = list(dict.fromkeys(chain.from_iterable(dict.fromkeys(of_hits))))
+    facts = [search.proteins.get(name, {}) for name in names]
+    meta = {
+        DESCRIPTION: [storable(each["description"]) if each.get("description") else None for each in facts],
+        # Some files say of every protein that it is no decoy. The hits tell better.
+        TARGET_DECOY: ["decoy" if each.get("is_decoy") else None for each in facts],
+    }
+    return Items.of(
+        accession=pa.array(map(storable, names), TEXT),
+        score=np.zeros(len(names)),
+        sequence=pa.array([re.sub("[^A-Za-z*]", "", each.get("sequence") or "") for each in facts], TEXT),
+    ).with_meta({name: Meta.of_column(np.array(column, object)) for name, column in meta.items()})
+
+
+def _hits(search: Search, hits: pd.DataFrame, rows: NDArray[np.intp], score: str) -> Items:
+    spell = cache(_sequence)
+    spelled = [
+        spell(search.path, *each) for each in zip(hits["peptide"].tolist(), hits["modifications"].tolist(), strict=True)
+    ]
+    missed = hits["missed"].to_numpy()
+    meta = {storable(name): _meta(column.to_numpy()[rows]) for name, column in search.values.items() if name != score}
+    own = {
+        TARGET_DECOY: Meta.of_column(hits["label"].map(_LABELS).to_numpy(object)),
+        "missed_cleavages": Meta.of_column(missed).where(missed >= 0),
+        "mass_shift": Meta.of_column(hits["mass_shift"].to_numpy()),
+        PROFORMA: Meta.of_column(np.array([full_text for _, full_text in spelled], object)),
+    }
+    meta |= {name: each for name, each in own.items() if len(each)}
+    codes, protein_sets = distinct(hits["proteins"])
+    proteins = pa.array([list(map(storable, each)) for each in protein_sets], TEXT_LIST).take(codes)
+    return Items.of(
+        score=pd.to_numeric(search.values[score], "coerce").to_numpy(float)[rows]
+        if score in search.values
+        else np.zeros(len(rows)),
+        sequence=pa.array([text for text, _ in spelled], TEXT),
+        charge=hits["charge"].to_numpy(),
+        proteins=proteins,
+        before=_flanks(hits["before"], proteins, "["),
+        after=_flanks(hits["after"], proteins, "]"),
+    ).with_meta(meta)
+
+
+def _meta(column: NDArray[Any]) -> Meta:
     if column.dtype != np.float64:
-        return [None if cell is None else storable(cell) for cell in column.tolist()]
-    largest = sys.float_info.max / 2
-    return [None if cell != cell else cell for cell in column.clip(-largest, largest).tolist()]
+        column = np.array([None if cell is None else storable(cell) for cell in column.tolist()], object)
+    return Meta.of_column(column)
 
 
-def _sequence(peptide: str, modifications: tuple[Modification, ...]) -> tuple[Any, str]:
+def _sequence(path: str, peptide: str, modifications: tuple[Modification, ...]) -> tuple[str, str | None]:
     """The OpenMS sequence; and the ProForma text, unless the sequence spells each modification as we do."""
     text = sequence_text(peptide, modifications)
+    try:
+        pyopenms.AASequence.fromString(text)
+    except (RuntimeError, ValueError) as error:
+        raise InputCorrupt(
+            f"'{path}': OpenMS cannot hold the peptide {peptide[:60]!r}. Write a table instead."
+        ) from error
     is_spelled = all(f"({found.name})" in text or is_unnamed(found) for found in modifications)
     is_whole = not modifications or not peptide or (is_spelled and parse_peptide(text)[1] == modifications)
-    return pyopenms.AASequence.fromString(text), "" if is_whole else storable(proforma(peptide, modifications))
+    return text, None if is_whole else storable(proforma(peptide, modifications))
 
 
-def _evidence(accession: str, before: str, after: str) -> Any:
-    def flank(residue: str, end: str) -> str:
-        return end if residue == "-" else residue if len(residue) == 1 and "A" <= residue <= "Z" else "X"
-
-    return pyopenms.PeptideEvidence(storable(accession), -1, -1, flank(before, "["), flank(after, "]"))
+def _flanks(residues: pd.Series, proteins: Any, end: str) -> Any:
+    """The flanking residue is known for the first protein only. OpenMS writes X for an unknown one."""
+    codes, found = distinct(residues)
+    letters = [end if each == "-" else each if len(each) == 1 and "A" <= each <= "Z" else "X" for each in found]
+    offsets = proteins.offsets.to_numpy()
+    is_known = (np.diff(offsets) > 0) & (np.array(letters, object)[codes] != "X")
+    places = np.full(offsets[-1], len(letters))
+    places[offsets[:-1][is_known]] = codes[is_known]
+    return pa.ListArray.from_arrays(offsets, pa.array([*letters, "X"], TEXT).take(places), mask=pa.array(~is_known))

@@ -1,7 +1,7 @@
 """A modified peptide as an OpenMS sequence that OpenMS 2.6 reads too."""
 
 from collections import defaultdict
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import pyopenms
 
@@ -44,6 +44,23 @@ def sequence_text(peptide: str, modifications: tuple[Modification, ...]) -> str:
         mark = _mark(tuple(found), peptide[min(max(position, 1), end - 1) - 1], side)
         parts[position] += "." + mark if side and mark else mark
     return "".join(parts)
+
+
+def declared_name(label: str) -> str:
+    """The name under which OpenMS knows a modification such as "Acetyl (N-term)" in a search's settings, or ""."""
+    name, _, site = label.removesuffix(")").rpartition(" (")
+    record = catalogue().by_name.get(name.lower())
+    if not record or site not in record.sites or not _is_portable(Modification(record.name, site, 0, 0, record.number)):
+        return ""
+    terminus = record.sites[site]
+    place = site if terminus in ("", site) else f"{terminus} {site}"
+    spellings = (f"{record.name} ({place})", f"{record.name} (Protein {place})")
+    return next((each for each in spellings if each in _search_modifications()), "")
+
+
+@cache
+def _search_modifications() -> frozenset[str]:
+    return frozenset(pyopenms.ModificationsDB().getAllSearchModifications())
 
 
 def _bound_to(modification: Modification) -> str | None:

@@ -2,10 +2,13 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from ..errors import InputCorrupt
@@ -14,9 +17,9 @@ from ..psms.known_scores import original_name
 from ..psms.notation import PROFORMA, parse_peptide
 from ..psms.search import DECOY, TARGET, UNLABELLED, Modification, ReadOptions, Search, hit_table
 from ..psms.unimod import C_TERM, N_TERM, PROTON, SITE_MASS
-from .contents import Contents, Run
-from .document import TARGET_DECOY
+from .document import DESCRIPTION, FORMER_DIRECTION, FORMER_SCORE, OTHER_FIXED, TARGET_DECOY, Document, Run
 from .identities import identities
+from .items import TEXT, Items, as_numbers, as_objects
 
 _LABELS = {"target": TARGET, "target+decoy": TARGET, "decoy": DECOY}
 _FLANKS = {"[": "-", "]": "-", "X": ""}
@@ -24,109 +27,140 @@ _OWN_MAIN_SCORES = (names.Q_VALUE, names.PEP, names.PEPTIDE_Q_VALUE, names.PEPTI
 _RESIDUE_MASS = np.array([SITE_MASS.get(chr(code), np.nan) for code in range(128)])
 
 
-def describe(contents: Contents, options: ReadOptions, path: str, document: Any) -> Search:
+def describe(document: Document, options: ReadOptions, path: str, format_name: str = "idXML") -> Search:
+    hits, runs = document.hits, document.runs
+    counts = document.spectra.array("count")
+    spectra = document.spectra if counts.all() else document.spectra.take(np.flatnonzero(counts))
+    counts = spectra.array("count")
     wanted = options.wanted or (lambda _: True)
-    values = {key: _column(contents.meta(key)) for key in contents.keys if key != TARGET_DECOY and wanted(key)}
-    main_scores = _add_main_scores(contents, values)
+    values = {name: hits.column(name) for name in hits.meta if name != TARGET_DECOY and wanted(name)}
+    main_scores = _add_main_scores(document, spectra, values)
     directions = dict(main_scores)
     if len(directions) < len(main_scores):
         types = [f"{name} ({'higher' if higher else 'lower'} is better)" for name, higher in main_scores]
     else:
         types = list(directions)
-    spectra, runs = contents.spectra, contents.runs
-    mz = np.repeat(spectra.mz, spectra.counts)
-    stated = contents.meta(TARGET_DECOY)
-    codes = {text: _LABELS.get(str(text).lower(), UNLABELLED) for text in set(stated)}
-    label = np.array(list(map(codes.__getitem__, stated)), np.int64)
+    mz = np.repeat(as_numbers(spectra["mz"]), counts)
     run_names, references = identities(runs, spectra)
     table = hit_table(
-        run=np.repeat(np.array(run_names, object), spectra.counts),
-        spectrum=np.repeat(np.array(references, object), spectra.counts),
-        rt=np.repeat(spectra.rt, spectra.counts),
+        run=np.repeat(np.array(run_names, object), counts),
+        spectrum=np.repeat(np.array(references, object), counts),
+        rt=np.repeat(as_numbers(spectra["rt"]), counts),
         mz=mz,
-        label=label,
-        proteins=contents.accessions,
-        charge=contents.charges,
-        before=list(map(_FLANKS.get, contents.before, contents.before)),
-        after=list(map(_FLANKS.get, contents.after, contents.after)),
-        **_peptide_columns(contents, mz, path),
+        label=stated_labels(hits),
+        proteins=_accessions(hits["proteins"]),
+        charge=hits.array("charge"),
+        **{side: _flanks(hits[side]) for side in ("before", "after") if side in hits},
+        **_peptide_columns(hits, mz, path),
     )
     return Search(
         path=path,
-        format="idXML",
+        format=format_name,
         hits=table,
         values=pd.DataFrame({key: pd.Series(each, dtype=each.dtype) for key, each in values.items()}, table.index),
         main_score=next(iter(directions)) if len(types) == 1 else None,
         higher_is_better=directions,
         score_types=tuple(types) if len(types) > 1 else (),
         engine=", ".join(dict.fromkeys(run.engine for run in runs)),
-        enzyme=runs[0].enzyme if runs else "",
+        enzyme=runs[0].settings.attributes.get("enzyme", "") if runs else "",
         fixed_modifications=_fixed_labels(runs),
-        proteins=contents.proteins() if options.wanted is None or (label == UNLABELLED).any() else {},
+        proteins=_protein_facts(runs),
+        warnings=document.warnings,
         document=document,
     )
 
 
-def _column(values: list[Any]) -> np.ndarray:
-    """Numbers where every value is one, also those that an adapter has stored as text."""
-    with suppress(TypeError, ValueError):
-        if (numbers := np.array(values, np.float64)).ndim == 1:
-            return numbers
-    return np.array([";".join(map(str, each)) if isinstance(each, list) else each for each in values], object)
+def stated_labels(items: Items) -> NDArray[np.int64]:
+    """What `target_decoy` says of each hit or protein."""
+    codes, texts = pd.factorize(items.texts(TARGET_DECOY, ""))
+    return np.array([_LABELS.get(text.lower(), UNLABELLED) for text in texts], np.int64)[codes]
 
 
-def _add_main_scores(contents: Contents, values: dict[str, np.ndarray]) -> list[tuple[str, bool]]:
+def _accessions(lists: Any) -> NDArray[np.object_]:
+    codes, texts = pd.factorize(as_objects(pc.binary_join(lists, pa.scalar("\0", TEXT)), ""))
+    sets = (tuple(dict.fromkeys(filter(None, text.split("\0")))) for text in texts.tolist())
+    return np.fromiter(sets, object, len(texts))[codes]
+
+
+def _flanks(lists: Any) -> NDArray[np.object_]:
+    """The flanking residue in the first protein."""
+    codes, texts = pd.factorize(as_objects(pc.binary_join(pc.list_slice(lists, 0, 1), pa.scalar("", TEXT)), ""))
+    return np.array([_FLANKS.get(text[:1], text[:1]) for text in texts], object)[codes]
+
+
+def _protein_facts(runs: Sequence[Run]) -> dict[str, dict[str, Any]]:
+    """What any of the runs says of each protein."""
+    facts: dict[str, dict[str, Any]] = {}
+    for proteins in (run.proteins for run in runs):
+        columns = proteins["accession"].to_pylist(), proteins["sequence"].to_pylist(), proteins.texts(DESCRIPTION)
+        for name, sequence, description, label in zip(*columns, stated_labels(proteins).tolist(), strict=True):
+            known = facts.setdefault(name, {"sequence": "", "description": ""})
+            if sequence:
+                known["sequence"] = sequence
+            if description:
+                known["description"] = description
+            if label != UNLABELLED:
+                known["is_decoy"] = label == DECOY
+    return facts
+
+
+def _add_main_scores(document: Document, spectra: Items, values: dict[str, np.ndarray]) -> list[tuple[str, bool]]:
     """Add a column for each type of main score, and return their names and directions.
 
     Where the main score is a result of these tools, the one that it replaced is meant.
     """
-    spectra, keys = contents.spectra, contents.keys
+    hits, keys = document.hits, document.hits.meta
     is_ours = names.GROUPS in keys or names.MIXTURE_SCORE in keys
-    of_spectra = list(zip(spectra.score_type, spectra.higher_is_better, spectra.run, strict=True))
+    columns = as_objects(spectra["score_type"]), spectra.array("higher_is_better"), spectra.array("run")
+    of_spectra = list(zip(*(column.tolist() for column in columns), strict=True))
     kinds = {kind: code for code, kind in enumerate(dict.fromkeys(of_spectra))}
-    codes = np.repeat(list(map(kinds.__getitem__, of_spectra)), spectra.counts)
+    codes = np.repeat(list(map(kinds.__getitem__, of_spectra)), spectra.array("count"))
+    scores_of = cache(
+        lambda former: pd.to_numeric(hits.column(former), "coerce") if former else as_numbers(hits["score"])
+    )
     found: dict[tuple[str, bool], None] = {}
     for (name, higher, run), code in kinds.items():
-        scores = contents.scores
+        former = None
         if is_ours and name in _OWN_MAIN_SCORES and name in keys:
-            if run < 0 or not (former := contents.runs[run].former_score) or former not in keys:
+            if run < 0 or not (former := document.runs[run].text(FORMER_SCORE)) or former not in keys:
                 continue
             name = former if original_name(former) in (names.PEP, names.Q_VALUE) else original_name(former)
-            scores, higher = _column(contents.meta(former)), contents.runs[run].former_is_higher
+            higher = document.runs[run].text(FORMER_DIRECTION) == "higher"
         name = name or "score"
         if name not in values or values[name].dtype == object:
             values[name] = np.full(len(codes), np.nan)
-        values[name][codes == code] = pd.to_numeric(scores[codes == code], errors="coerce")
+        values[name][codes == code] = scores_of(former)[codes == code]
         found[name, higher] = None
     return list(found)
 
 
-def _peptide_columns(contents: Contents, mz: NDArray[np.float64], path: str) -> dict[str, Any]:
-    codes, texts = pd.factorize(np.array(contents.sequences, object))
+def _peptide_columns(hits: Items, mz: NDArray[np.float64], path: str) -> dict[str, Any]:
+    encoded = pc.dictionary_encode(hits["sequence"])
+    codes = encoded.indices.to_numpy()
     try:
-        parsed = [parse_peptide(text) if text else ("", (), "", "") for text in texts.tolist()]
+        parsed = [parse_peptide(text) if text else ("", (), "", "") for text in encoded.dictionary.to_pylist()]
     except InputCorrupt as error:
         raise InputCorrupt(f"In '{path}', {error}. Mend or remove that hit.") from error
     peptides = np.fromiter((each[0] for each in parsed), object, len(parsed))
     forms = np.fromiter((each[1] for each in parsed), object, len(parsed))
-    charges = contents.charges
+    charges = hits.array("charge")
     observed = np.where((charges != 0) & (mz > 0), mz * np.abs(charges) - charges * PROTON, np.nan)
     columns = {"peptide": peptides[codes], "modifications": forms[codes]}
-    columns["mass_shift"] = observed - _masses(peptides.tolist(), forms.tolist())[codes]
+    columns["mass_shift"] = observed - peptide_masses(peptides.tolist(), forms.tolist())[codes]
 
-    if PROFORMA in contents.keys:
+    if full_texts := hits.meta.get(PROFORMA):
         # It holds what an OpenMS sequence cannot.
-        for row, text in enumerate(contents.meta(PROFORMA)):
+        for row, text in zip(full_texts.rows.tolist(), full_texts.values.to_pylist(), strict=True):
             with suppress(InputCorrupt):
                 if text and (full := parse_peptide(str(text)))[0] == columns["peptide"][row]:
                     columns["modifications"][row] = full[1]
     for key, name, unknown in (("mass_shift", "mass_shift", columns["mass_shift"]), ("missed_cleavages", "missed", -1)):
-        if key in contents.keys and (stated := _column(contents.meta(key))).dtype != object:
+        if key in hits.meta and (stated := hits.column(key)).dtype != object:
             columns[name] = np.where(np.isfinite(stated), stated, unknown)
     return columns
 
 
-def _masses(peptides: list[str], forms: list[tuple[Modification, ...]]) -> NDArray[np.float64]:
+def peptide_masses(peptides: list[str], forms: list[tuple[Modification, ...]]) -> NDArray[np.float64]:
     """Not OpenMS's own sums, whose last digits differ from one process to the next."""
     lengths = np.array(list(map(len, peptides)), np.intp)
     residues = _RESIDUE_MASS[np.frombuffer("".join(peptides).encode("ascii", "replace"), np.uint8)]
@@ -137,8 +171,9 @@ def _masses(peptides: list[str], forms: list[tuple[Modification, ...]]) -> NDArr
 
 def _fixed_labels(runs: Sequence[Run]) -> frozenset[str] | None:
     """The labels of the modifications that some run fixes and none varies. None where no run declares any."""
-    fixed = {name for run in runs for name in run.fixed}
-    variable = {name for run in runs for name in run.variable}
+    fixed = {name for run in runs for name in run.settings.fixed}
+    fixed.update(*(run.settings.meta[OTHER_FIXED].items for run in runs if OTHER_FIXED in run.settings.meta))
+    variable = {name for run in runs for name in run.settings.variable}
     if not fixed and not variable:
         return None
     labels = set()

@@ -1,63 +1,124 @@
-"""pyOpenMS's identifications to the hit table."""
+"""pyOpenMS's identifications as a `Document`. The spectra, the hits and the proteins keep their order."""
 
-from itertools import compress
+from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
-from ..psms.search import ReadOptions, Search
-from .contents import Contents, Run, Spectra, protein_facts
-from .describe import describe
-from .document import FORMER_DIRECTION, FORMER_SCORE, TARGET_DECOY, Document
+from .document import Document, ProteinGroup, Run, SearchSettings
+from .items import TEXT, TEXT_LIST, Items, Meta, MetaValue
+from .spelling import unescaped
+
+_EVIDENCE = {
+    "proteins": "getProteinAccession",
+    "before": "getAABefore",
+    "after": "getAAAfter",
+    "start": "getStart",
+    "end": "getEnd",
+}
 
 
-def extract(proteins: list[Any], peptides: Any, options: ReadOptions, path: str) -> Search:
-    """Describe a PeptideIdentificationList and its runs. The hits keep their order."""
-    views = peptides.peptide_identification_views()
-    every_list = [each.getHits() for each in views]
-    identifications, hit_lists = list(compress(views, every_list)), list(filter(None, every_list))
-    hits = [hit for each in hit_lists for hit in each]
-    numbers = {run.getIdentifier(): number for number, run in enumerate(proteins)}
-    spectra = Spectra(
-        counts=np.array(list(map(len, hit_lists)), np.intp),
-        run=[numbers.get(each.getIdentifier(), -1) for each in identifications],
-        score_type=[each.getScoreType() for each in identifications],
-        higher_is_better=[each.isHigherScoreBetter() for each in identifications],
-        mz=np.array([each.getMZ() for each in identifications], np.float64),
-        rt=np.array([each.getRT() for each in identifications], np.float64),
-        reference=[each.getSpectrumReference() for each in identifications],
-        meta=lambda key: [each.getMetaValue(key) for each in identifications],
+def extract(runs: Sequence[Any], peptides: Any) -> Document:
+    """`runs` are ProteinIdentifications, and `peptides` is a PeptideIdentificationList."""
+    spectra = peptides.peptide_identification_views()
+    hit_lists = [each.getHits() for each in spectra]
+    numbers = {run.getIdentifier(): number for number, run in enumerate(runs)}
+    meta = _meta(spectra)
+    meta.pop("spectrum_reference", None)
+    return Document(
+        list(map(_run, runs)),
+        Items.of(
+            meta,
+            run=np.array([numbers.get(each.getIdentifier(), -1) for each in spectra], np.int64),
+            count=np.array(list(map(len, hit_lists)), np.int64),
+            score_type=pa.array([each.getScoreType() for each in spectra], TEXT),
+            higher_is_better=np.array([each.isHigherScoreBetter() for each in spectra], bool),
+            threshold=np.array([each.getSignificanceThreshold() for each in spectra]),
+            mz=pa.array(np.array([each.getMZ() for each in spectra]), from_pandas=True),
+            rt=pa.array(np.array([each.getRT() for each in spectra]), from_pandas=True),
+            reference=pa.array([each.getSpectrumReference() or None for each in spectra], TEXT),
+        ),
+        _hits([hit for each in hit_lists for hit in each]),
     )
+
+
+def _hits(hits: list[Any]) -> Items:
     evidences = [hit.getPeptideEvidences() for hit in hits]
-    keys = list(dict.fromkeys(key for keys in dict.fromkeys([tuple(hit.getKeys()) for hit in hits]) for key in keys))
-    contents = Contents(
-        runs=[_run(run) for run in proteins],
-        proteins=lambda: {
-            hit.getAccession(): protein_facts(hit.getSequence(), hit.getDescription(), hit.getMetaValue(TARGET_DECOY))
-            for run in proteins
-            for hit in run.getHits()
-        },
-        spectra=spectra,
-        scores=np.array([hit.getScore() for hit in hits], np.float64),
-        sequences=[hit.getSequence().toString() for hit in hits],
-        charges=np.array([hit.getCharge() for hit in hits], np.int64),
-        accessions=[tuple(dict.fromkeys(filter(None, [e.getProteinAccession() for e in each]))) for each in evidences],
-        before=[each[0].getAABefore() if each else "" for each in evidences],
-        after=[each[0].getAAAfter() if each else "" for each in evidences],
-        keys=keys,
-        meta=lambda key: [hit.getMetaValue(key) for hit in hits],
+    offsets = np.cumsum([0, *map(len, evidences)], dtype=np.int32)
+    places = {
+        name: pa.array([getattr(place, getter)() for each in evidences for place in each]).cast(TEXT)
+        for name, getter in _EVIDENCE.items()
+    }
+    return Items.of(
+        _meta(hits),
+        score=np.array([hit.getScore() for hit in hits]),
+        sequence=pa.array([hit.getSequence().toString() for hit in hits], TEXT),
+        charge=np.array([hit.getCharge() for hit in hits], np.int64),
+        **{name: pa.ListArray.from_arrays(offsets, values, TEXT_LIST) for name, values in places.items()},
     )
-    return describe(contents, options, path, Document(proteins, peptides, frozenset(keys)))
+
+
+def _keys(item: Any) -> list[str]:
+    keys: list[str] = []
+    item.getKeys(keys)
+    return keys
+
+
+def _meta(items: list[Any]) -> dict[str, Meta]:
+    rows = defaultdict(list)
+    for row, item in enumerate(items):
+        for key in _keys(item):
+            rows[key].append(row)
+    # The names that `write_back` sets are escaped.
+    return {unescaped(key): Meta.of(at, [items[row].getMetaValue(key) for row in at]) for key, at in rows.items()}
+
+
+def _values(item: Any) -> dict[str, MetaValue]:
+    return {key: MetaValue.of(item.getMetaValue(key)) for key in _keys(item)}
 
 
 def _run(run: Any) -> Run:
-    settings = run.getSearchParameters()
+    hits = run.getHits()
+    coverage = np.array([hit.getCoverage() for hit in hits])
     return Run(
         engine=run.getSearchEngine(),
-        enzyme=settings.digestion_enzyme.getName(),
-        fixed=settings.fixed_modifications,
-        variable=settings.variable_modifications,
-        files=run.getPrimaryMSRunPath(),
-        former_score=run.getMetaValue(FORMER_SCORE),
-        former_is_higher=run.getMetaValue(FORMER_DIRECTION) == "higher",
+        engine_version=run.getSearchEngineVersion(),
+        date=f"{run.getDateTime().getDate()}T{run.getDateTime().getTime()}",
+        settings=_settings(run.getSearchParameters()),
+        meta=_values(run),
+        proteins=Items.of(
+            _meta(hits),
+            accession=pa.array([hit.getAccession() for hit in hits], TEXT),
+            score=np.array([hit.getScore() for hit in hits]),
+            coverage=pa.array(coverage, mask=coverage < 0),
+            sequence=pa.array([hit.getSequence() for hit in hits], TEXT),
+        ),
+        score_type=run.getScoreType(),
+        higher_is_better=run.isHigherScoreBetter(),
+        threshold=run.getSignificanceThreshold(),
+        indistinguishable=_groups(run.getIndistinguishableProteins()),
+        related=_groups(run.getProteinGroups()),
     )
+
+
+def _groups(groups: list[Any]) -> list[ProteinGroup]:
+    return [ProteinGroup(tuple(group.accessions), group.probability) for group in groups]
+
+
+def _settings(given: Any) -> SearchSettings:
+    attributes = {
+        "db": given.db,
+        "db_version": given.db_version,
+        "taxonomy": given.taxonomy,
+        "mass_type": "average" if "AVERAGE" in str(given.mass_type) or given.mass_type == 1 else "monoisotopic",
+        "charges": given.charges,
+        "enzyme": given.digestion_enzyme.getName().lower(),
+        "missed_cleavages": str(given.missed_cleavages),
+        "precursor_peak_tolerance": str(given.precursor_mass_tolerance),
+        "precursor_peak_tolerance_ppm": str(given.precursor_mass_tolerance_ppm).lower(),
+        "peak_mass_tolerance": str(given.fragment_mass_tolerance),
+        "peak_mass_tolerance_ppm": str(given.fragment_mass_tolerance_ppm).lower(),
+    }
+    return SearchSettings(attributes, given.fixed_modifications, given.variable_modifications, _values(given))

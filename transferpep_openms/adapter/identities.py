@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .contents import Run, Spectra
+from .document import Run
+from .items import Items, as_numbers, as_objects
 
 
-def identities(runs: Sequence[Run], spectra: Spectra) -> tuple[list[str], list[str]]:
+def identities(runs: Sequence[Run], spectra: Items) -> tuple[list[str], list[str]]:
     """Each identification's run and spectrum. Those with the same pair compete, whatever their charge."""
 
     def name_of(run: int, index: Any, origin: Any) -> str:
@@ -20,7 +21,8 @@ def identities(runs: Sequence[Run], spectra: Spectra) -> tuple[list[str], list[s
             return files[number]
         return " ".join(str(part) for part in (origin or f"run {run + 1}", index) if part is not None)
 
-    clues = list(zip(spectra.run, spectra.meta("id_merge_index"), spectra.meta("file_origin"), strict=True))
+    origins = (spectra.texts(name).tolist() for name in ("id_merge_index", "file_origin"))
+    clues = list(zip(spectra.array("run").tolist(), *origins, strict=True))
     # Two searches of one file stay two runs, as they would be in two inputs. `pipeline.pairing` may let them compete.
     named: dict[Any, str] = {}
     uses: Counter[str] = Counter()
@@ -28,10 +30,13 @@ def identities(runs: Sequence[Run], spectra: Spectra) -> tuple[list[str], list[s
         uses[name := name_of(*clue)] += 1
         named[clue] = name if uses[name] == 1 else f"{name} [{uses[name]}]"
     run_names = list(map(named.__getitem__, clues))
-    rt, mz = spectra.rt.tolist(), spectra.mz.tolist()
+    rt, mz = (as_numbers(spectra[name]).tolist() for name in ("rt", "mz"))
+    # Older files give the reference as a meta-value.
+    stated = spectra.texts("spectrum_reference", "")
+    stated = np.where(stated == "", as_objects(spectra["reference"]), stated)
     references = [
         reference or (f"index={n}" if np.isnan(rt[n] + mz[n]) else f"rt={rt[n]:.12g} mz={mz[n]:.12g}")
-        for n, reference in enumerate(spectra.reference)
+        for n, reference in enumerate(stated.tolist())
     ]
     repeated = np.flatnonzero(pd.DataFrame({"run": run_names, "id": references}).duplicated(keep=False))
     times: defaultdict[tuple[str, str], dict[str, int]] = defaultdict(dict)

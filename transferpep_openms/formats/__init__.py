@@ -15,6 +15,7 @@ from .head import Head, is_mascot, is_pin, read_head
 from .source import FilePath
 
 if TYPE_CHECKING:
+    from ..adapter.document import Document
     from ..psms.search import Annotation, ReadOptions, Search
 
 
@@ -27,7 +28,9 @@ class Format(NamedTuple):
     recognises: Callable[[Head], bool]
     reader: str = ""  # (path, ReadOptions) -> Search
     writer: str = ""  # (Search, Annotation, path)
-    merger: str = ""  # a class that gathers several searches into one file, with `add` and `store`
+    # OpenMS's own formats hold a Document. One with a storer needs no writer, and can hold several searches.
+    loader: str = ""  # (path) -> Document
+    storer: str = ""  # (Document, path)
 
 
 def _xml(root: str) -> Callable[[Head], bool]:
@@ -36,7 +39,15 @@ def _xml(root: str) -> Callable[[Head], bool]:
 
 # The first format that recognises a file reads it.
 FORMATS = (
-    Format("idXML", "idXML", ("idXML",), _xml("idxml"), "idxml:read", "idxml:write", "idxml:Merger"),
+    Format(
+        "idXML",
+        "idXML",
+        ("idXML",),
+        _xml("idxml"),
+        "idxml.reader:read",
+        loader="idxml.reader:load",
+        storer="idxml.writer:store",
+    ),
     Format("mzid", "mzIdentML", ("mzid",), _xml("mzidentml"), "mzid.reader:read", "mzid.writer:write"),
     Format("pepXML", "pepXML", ("pepXML", "xml"), _xml("msms_pipeline_analysis"), "pepxml.reader:read"),
     Format("protXML", "protXML", ("protXML",), _xml("protein_summary")),
@@ -51,12 +62,12 @@ FORMATS = (
     ),
 )
 READABLE = tuple(each for each in FORMATS if each.reader)
-WRITABLE = tuple(each for each in FORMATS if each.writer)
+WRITABLE = tuple(each for each in FORMATS if each.writer or each.storer)
 READABLE_TITLES = f"{', '.join(each.title for each in READABLE[:-1])} or {READABLE[-1].title}"
 
 
 def code(name: str) -> Any:
-    """The reader, writer or merger that the table names."""
+    """The function that the table names."""
     return resolve_name(f"{__name__}.{name}")
 
 
@@ -88,8 +99,26 @@ def read(path: FilePath, options: "ReadOptions | None" = None) -> "Search":
 
 def write(search: "Search", annotation: "Annotation", partial: Path, name: FilePath) -> None:
     """Write a search with its results to `partial`, in the format that the output's `name` asks for."""
+    if output_format(name).storer:
+        from ..adapter.results import annotated
+
+        store(annotated(search, annotation), partial, name)
+        return
     with output_file(partial, name) as plain, _collector_paused():
         code(output_format(name).writer)(search, annotation, plain)
+
+
+def load(path: FilePath) -> "Document":
+    """Read a file of a format that has a loader."""
+    with _collector_paused():
+        document: Document = code(detect(path).loader)(str(path))
+    return document
+
+
+def store(document: "Document", partial: Path, name: FilePath) -> None:
+    """Write a document to `partial`, in the format that the output's `name` asks for, or else as idXML."""
+    with output_file(partial, name) as plain, _collector_paused():
+        code(output_format(name).storer or WRITABLE[0].storer)(document, plain)
 
 
 @contextmanager

@@ -112,7 +112,7 @@ def check_files(values: Mapping[str, Any], parameters: Sequence[Parameter]) -> N
     inputs, outs = values["in"], [path for each, path in paths(parameters, values) if each.name == "out"]
     if len(outs) > 1 and len(outs) != len(inputs):
         raise IllegalParameter(f"-out has {len(outs)} files for {len(inputs)} inputs. Give one for each, or one idXML.")
-    if len(outs) == 1 < len(inputs) and not (kind := output_format(outs[0])).merger:
+    if len(outs) == 1 < len(inputs) and not (kind := output_format(outs[0])).storer:
         raise IllegalParameter(f"Several inputs cannot go into one {kind.title} file. Give one for each, or one idXML.")
     if repeated := [path for path, count in Counter(map(os.path.realpath, inputs)).items() if count > 1]:
         raise IllegalParameter(f"'{repeated[0]}' is given twice for -in, which would count it twice. Give it once.")

@@ -11,6 +11,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .. import formats
+from ..adapter.document import Document, merge
+from ..adapter.results import annotated
 from ..outputs import Outputs, writing
 from ..psms.decoys import Decoys
 from ..psms.scores import Score
@@ -58,10 +60,9 @@ class Staged:
 
             yield write
             return
-        merged = formats.code(formats.output_format(names[0]).merger)()
-        yield merged.add
-        with formats.output_file(self.partials[names[0]], names[0]) as path:
-            merged.store(path)
+        documents: list[Document] = []
+        yield lambda search, marks: documents.append(annotated(search, marks))
+        formats.store(merge(documents), self.partials[names[0]], names[0])
 
 
 @contextmanager

@@ -5,15 +5,16 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...formats import idxml, output_file
+from ... import formats
+from ...adapter.protein_results import P_VALUE, ProteinAnnotation, with_protein_results
 from ...pipeline.writing import staging
 from ...progress import stage
+from ...psms.search import Q_VALUE
 from . import database, library_file, nulls, searches
 from .analysis import Analysis, analyse
 from .inference import Rules
 from .parameters import PARAMETERS
 from .reading import Input, read_input, read_lists
-from .run_results import annotate
 from .summary import log_summary, summarise
 
 
@@ -33,11 +34,8 @@ def run(values: Mapping[str, Any], rules: Rules) -> None:
         summary = summarise(analysis, parameters, ", ".join(values["in"] or values["spectra"]))
         with stage("Writing the results"):
             if values["out"]:
-                runs, peptides = source.identifications()
-                results = analysis.p_values, analysis.q_values
-                runs = annotate(runs, analysis.proteins, *results, analysis.method, values["main_score"])
-                with output_file(staged.partials[values["out"]], values["out"]) as path:
-                    idxml.store(path, runs, peptides)
+                scored = with_protein_results(source.document(), annotation(analysis, values["main_score"]))
+                formats.store(scored, staged.partials[values["out"]], values["out"])
             with staged.table(values["out_table"]) as append:
                 append(analysis.table())
             staged.summary(values["out_summary"], summary)
@@ -48,6 +46,20 @@ def run(values: Mapping[str, Any], rules: Rules) -> None:
     if saved and not values["search_dir"]:
         searches.remove(saved)
     log_summary(summary)
+
+
+def annotation(analysis: Analysis, main_score: str) -> ProteinAnnotation:
+    proteins = analysis.proteins
+    return ProteinAnnotation(
+        groups=proteins.groups,
+        merit=proteins.merit,
+        is_decoy=proteins.is_decoy,
+        rates={P_VALUE: analysis.p_values, Q_VALUE: analysis.q_values},
+        main_score=main_score,
+        details={"score": proteins.scores},
+        record={"method": analysis.method, "score_type": proteins.score.name},
+        marks_decoy=proteins.tag.marks if proteins.tag else None,
+    )
 
 
 def _analyse(values: Mapping[str, Any], rules: Rules, search_folder: Path) -> Done:

@@ -3,13 +3,15 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ... import formats
-from ...adapter.document import Document
-from ...adapter.extract import extract
+from ...adapter.describe import describe
+from ...adapter.document import Document, merge
+from ...adapter.protein_results import restored
+from ...adapter.results import as_document
 from ...errors import IncompatibleInput
-from ...formats import idxml, protxml
+from ...formats import protxml
 from ...notices import Notice
 from ...pipeline.labelling import label
 from ...pipeline.study import Source, Study, Whole
@@ -19,25 +21,26 @@ from ...workers import map_items
 from . import scored
 from .inference import Rules, infer, load
 from .protein_list import ProteinList
-from .run_results import restore, with_groups
-
-Identifications = tuple[list[Any], Any]  # pyOpenMS's runs and peptides
 
 
 class Input(NamedTuple):
     proteins: ProteinList
-    identifications: Callable[[], Identifications]  # made only if they are written
+    document: Callable[[], Document]  # of all inputs, without earlier protein results; made only if it is written
 
 
-def read_input(paths: Sequence[str], rules: Rules) -> Input:
-    """The proteins of one file that has scored them; otherwise those inferred from the PSMs of all files."""
+def read_input(inputs: Sequence[Source], rules: Rules) -> Input:
+    """The proteins of one input that has scored them; otherwise those inferred from the PSMs of all inputs.
+
+    An input is a path, or hits from memory. Those that `describe` has made bring their proteins with them.
+    """
+    paths = [each if isinstance(each, str) else each.path for each in inputs]
     reading, wants_input = rules.reading, rules.protein_score == "input"
     may_take_input = rules.protein_score in ("auto", "input") and not reading.score
     sources: list[Source] = []
     scored_runs = 0
-    for path in paths:
-        kind = formats.detect(path).name
-        if kind == "protXML":
+    for source, path in zip(inputs, paths, strict=True):
+        kind = formats.detect(source) if isinstance(source, str) else None
+        if kind and kind.name == "protXML":
             if paths[1:] or not may_take_input:
                 raise IncompatibleInput(
                     f"'{path}' is protXML, whose proteins are already inferred. Give it alone, and leave out "
@@ -45,19 +48,23 @@ def read_input(paths: Sequence[str], rules: Rules) -> Input:
                 )
             entries = protxml.read(path)
             proteins = scored.from_protxml(path, entries, reading.decoy_string)
-            return Input(proteins, partial(_protxml_objects, proteins, entries, rules))
-        if kind != "idXML":
-            sources.append(path)
+            return Input(proteins, partial(_of_protxml, proteins, entries, rules))
+        document = formats.load(path) if kind and kind.loader else getattr(source, "document", None)
+        if not isinstance(document, Document):
+            sources.append(source)
             continue
-        runs, peptides = idxml.load(path)
-        runs = [restore(run) for run in runs]
-        with_scores = scored.scored_runs(runs) if may_take_input else []
+        document = restored(document)
+        with_scores = scored.scored_runs(document.runs) if may_take_input else []
         if len(with_scores) == 1 == len(paths):
             proteins = scored.from_run(path, with_scores[0], reading.decoy_string, reading.score_direction)
-            return Input(proteins, partial(_as_read, runs, peptides))
+            return Input(proteins, partial(merge, [document]))
         scored_runs += len(with_scores)
-        wants_input |= bool(with_scores) and not len(peptides)
-        sources.append(extract(runs, peptides, ReadOptions(), path))
+        wants_input |= bool(with_scores) and not len(document.spectra)
+        sources.append(
+            replace(source, document=document)
+            if isinstance(source, Search)
+            else describe(document, ReadOptions(), path)
+        )
 
     several = f"'{', '.join(paths)}' has {scored_runs} run(s) with protein scores of their own, which make no one list."
     remedy = "To use such scores, infer proteins over all runs first, as Epifany does, or process each run apart."
@@ -86,30 +93,15 @@ def _no_protein_scores(path: str) -> IncompatibleInput:
     )
 
 
-def _protxml_objects(proteins: ProteinList, entries: list[protxml.Protein], rules: Rules) -> Identifications:
+def _of_protxml(proteins: ProteinList, entries: list[protxml.Protein], rules: Rules) -> Document:
     search = scored.protxml_peptides(proteins.path, entries)
-    runs, peptides = _objects(*label(search, rules.reading.decoy_string))
-    return [with_groups(runs[0] if runs else None, proteins, search.proteins)], peptides
+    document = _labelled(*label(search, rules.reading.decoy_string))
+    return replace(document, runs=[scored.with_groups(document.runs[0], proteins, search.proteins)])
 
 
-def _as_read(runs: list[Any], peptides: Any) -> Identifications:
-    return runs, peptides
+def _labelled(search: Search, decoys: Decoys) -> Document:
+    return as_document(search, decoys.label, decoys.tag.marks if decoys.tag else None, decoys.added_prefix)[0]
 
 
-def _objects(search: Search, decoys: Decoys) -> Identifications:
-    from ...adapter.build import build
-
-    if isinstance(search.document, Document) and not decoys.added_prefix:
-        return search.document.proteins, search.document.peptides
-    return build(replace(search, hits=search.hits.assign(label=decoys.label)))[:2]
-
-
-def _merged(psms: Study[Whole]) -> Identifications:
-    (all_runs, all_peptides), *others = (_objects(part.loaded.search, part.loaded.decoys) for part in psms.parts)
-    for runs, peptides in others:
-        # Two files may use the same identifier.
-        for each in (*runs, *peptides.peptide_identification_views()):
-            each.setIdentifier(f"{each.getIdentifier()}_{len(all_runs)}")
-        all_runs.extend(runs)
-        all_peptides.extend(peptides)
-    return all_runs, all_peptides
+def _merged(psms: Study[Whole]) -> Document:
+    return merge([_labelled(part.loaded.search, part.loaded.decoys) for part in psms.parts])

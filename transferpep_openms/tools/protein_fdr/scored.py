@@ -1,4 +1,4 @@
-"""Protein groups that come with their scores: from protXML, or from the runs of an idXML file."""
+"""Protein groups that come with their scores: from protXML, or from the runs of OpenMS."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -6,8 +6,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
-from ...adapter.document import TARGET_DECOY
+from ...adapter.describe import stated_labels
+from ...adapter.document import DESCRIPTION, ProteinGroup, Run
+from ...adapter.items import TEXT, Items, Meta, as_numbers
 from ...formats.protxml import Protein
 from ...notices import Notice
 from ...psms.decoys import decide
@@ -17,8 +20,6 @@ from .protein_list import ProteinList
 
 PROTEIN_PROPHET = Score("ProteinProphet probability", True)
 PEPTIDE_PROPHET = "PeptideProphet probability"
-
-_LABELS = {"target": TARGET, "target+decoy": TARGET, "decoy": DECOY}
 
 
 def from_protxml(path: str, entries: Sequence[Protein], decoy_string: str | None) -> ProteinList:
@@ -60,34 +61,46 @@ def protxml_peptides(path: str, entries: Sequence[Protein]) -> Search:
     )
 
 
-def scored_runs(runs: Sequence[Any]) -> list[Any]:
+def with_groups(run: Run, proteins: ProteinList, facts: Mapping[str, Mapping[str, Any]]) -> Run:
+    """`run` with the groups and scores of a protXML file."""
+    groups = sorted(map(ProteinGroup, proteins.groups, proteins.scores.tolist()), key=lambda group: group.score)
+    names, scores = zip(*sorted({name: score for members, score in groups for name in members}.items()), strict=True)
+    descriptions = np.array([facts[name]["description"] or None for name in names], object)
+    hits = Items.of(accession=pa.array(names, TEXT), score=np.array(scores))
+    return replace(
+        run,
+        proteins=hits.with_meta({DESCRIPTION: Meta.of_column(descriptions)}),
+        score_type=proteins.score.name,
+        higher_is_better=proteins.score.higher_is_better,
+        indistinguishable=groups,
+    )
+
+
+def scored_runs(runs: Sequence[Run]) -> list[Run]:
     """The runs whose proteins have scores. Search engines that give none write one number, mostly 0, for all."""
 
-    def is_scored(run: Any) -> bool:
-        scores = np.array([hit.getScore() for hit in run.getHits()])
+    def is_scored(run: Run) -> bool:
+        scores = as_numbers(run.proteins["score"])
         values = np.unique(scores[np.isfinite(scores)])
-        return len(values) > 1 or (bool(values.any()) and "probability" in run.getScoreType().lower())
+        return len(values) > 1 or (bool(values.any()) and "probability" in run.score_type.lower())
 
     scored = list(filter(is_scored, runs))
     # OpenMS keeps the result of an inference over several runs in a run of its own.
-    inferred = [
-        run
-        for run in scored
-        if run.metaValueExists("InferenceEngine") or run.getSearchParameters().metaValueExists("InferenceEngine")
-    ]
+    inferred = [run for run in scored if "InferenceEngine" in {*run.meta, *run.settings.meta}]
     return inferred if len(inferred) == 1 else scored
 
 
-def from_run(path: str, run: Any, decoy_string: str | None, direction: str | None) -> ProteinList:
+def from_run(path: str, run: Run, decoy_string: str | None, direction: str | None) -> ProteinList:
     """The run's groups of indistinguishable proteins. A protein in no group is a group of one."""
-    higher_is_better = run.isHigherScoreBetter() if direction in (None, "auto") else direction == "higher"
-    hits, score = run.getHits(), Score(run.getScoreType() or "score", higher_is_better)
-    labels = {hit.getAccession(): _LABELS.get(str(hit.getMetaValue(TARGET_DECOY)).lower(), UNLABELLED) for hit in hits}
-    own = {hit.getAccession(): hit.getScore() for hit in hits if np.isfinite(hit.getScore())}
+    higher_is_better = run.higher_is_better if direction in (None, "auto") else direction == "higher"
+    names, score = run.proteins["accession"].to_pylist(), Score(run.score_type or "score", higher_is_better)
+    labels = dict(zip(names, stated_labels(run.proteins).tolist(), strict=True))
+    given = zip(names, as_numbers(run.proteins["score"]).tolist(), strict=True)
+    own = {name: value for name, value in given if np.isfinite(value)}
     stated = {}
-    for group in run.getIndistinguishableProteins():
+    for group in run.indistinguishable:
         if members := tuple(sorted(own.keys() & group.accessions)):
-            stated[members] = group.probability
+            stated[members] = group.score
     best = max if score.higher_is_better else min
     scores = {members: best(own[name] for name in members) for members in stated}
     if _on_the_same_scale(stated, scores, score):
@@ -95,7 +108,7 @@ def from_run(path: str, run: Any, decoy_string: str | None, direction: str | Non
     grouped = set().union(*scores)
     scores |= {(name,): value for name, value in own.items() if name not in grouped}
 
-    proteins = replace(_protein_list(path, scores, labels, score, decoy_string), engine=run.getSearchEngine())
+    proteins = replace(_protein_list(path, scores, labels, score, decoy_string), engine=run.engine)
     if unscored := len(labels) - len(own):
         message = f"{unscored:,} protein(s) of '{path}' have no finite score. They were left out, with a q-value of 1."
         proteins = replace(

@@ -14,8 +14,10 @@ from typing import Any
 import numpy as np
 import pyopenms
 
+from ... import formats
+from ...adapter.document import SPECTRA_DATA, Document, merge, run_date
+from ...adapter.extract import extract
 from ...estimation import estimate
-from ...formats import idxml
 from ...formats.fasta import Entry
 from ...outputs import Outputs, writing
 from ...pipeline.inputs import Reading
@@ -28,7 +30,6 @@ from . import database, engine
 from .inference import Rules, infer, load
 from .protein_list import ProteinList
 from .reading import Input
-from .run_results import describe_run
 
 log = logging.getLogger(__name__)
 
@@ -84,33 +85,29 @@ class Searches:
         return digest.hexdigest()[:16]
 
     def _search(self, task: "_SearchTask") -> None:
-        runs, peptides = [], pyopenms.PeptideIdentificationList()
+        documents = []
         permuted = task.scratch / "permuted.fasta"
         with writing(task.scratch):
             task.scratch.mkdir(exist_ok=True)
             database.write_permuted(permuted, self.targets, self.seed, task.number)
         for index, spectra in enumerate(self.spectra):
             run, found = engine.search(spectra, permuted, self.settings)
-            self._describe(run, index, task.number)
-            for identification in found.peptide_identification_views():
-                identification.setIdentifier(run.getIdentifier())
-            runs.append(run)
-            peptides.extend(found)
+            documents.append(self._described(extract([run], found), index, task.number))
         # Written inside the scratch folder, so that a worker which is killed leaves nothing elsewhere.
         finished = task.scratch / task.path.name
         with writing(task.path):
             with Outputs() as outputs:
-                idxml.store(outputs.stage(finished), runs, peptides)
+                formats.store(merge(documents), outputs.stage(finished), finished)
             finished.replace(task.path)
         shutil.rmtree(task.scratch, ignore_errors=True)
 
-    def _describe(self, run: Any, index: int, number: int) -> None:
-        """Replace the scratch file's name, which would differ between equal searches."""
-        parameters = run.getSearchParameters()
-        parameters.db = f"{self.database_name} with shuffled decoys (seed {self.seed}, permutation {number})"
-        run.setSearchParameters(parameters)
-        describe_run(run, index)
-        run.setMetaValue("spectra_data", [self.spectra[index]])
+    def _described(self, document: Document, index: int, number: int) -> Document:
+        """Without the scratch file's name and the time of day, which would differ between equal searches."""
+        (run,) = document.runs
+        db = f"{self.database_name} with shuffled decoys (seed {self.seed}, permutation {number})"
+        settings = replace(run.settings, attributes={**run.settings.attributes, "db": db})
+        run = replace(run.with_values({SPECTRA_DATA: [self.spectra[index]]}), settings=settings, date=run_date(index))
+        return replace(document, runs=[run])
 
 
 @dataclass(frozen=True)
@@ -163,9 +160,9 @@ def read(paths: Sequence[Path], rules: Rules) -> tuple[Input, Iterator[ProteinLi
             search = replace(search, values=search.values.assign(**{PEP: values}))
         return infer(load([search], rules), rules)
 
-    sample = Input(proteins_of(first), lambda: (first.document.proteins, first.document.peptides))
+    sample = Input(proteins_of(first), lambda: first.document)
     return sample, (proteins_of(_load(path)) for path in progress(paths, "Searches read"))
 
 
 def _load(path: Path) -> Search:
-    return idxml.read_objects(str(path), ReadOptions(wanted=lambda _: False))
+    return formats.read(path, ReadOptions(wanted=lambda _: False))

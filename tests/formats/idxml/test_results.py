@@ -1,19 +1,17 @@
 """What TransferPEP writes into idXML."""
 
-import random
+import re
 import shutil
 
 import numpy as np
 import pandas as pd
+import pyopenms
 import pytest
 
 from examples.simulate import write_idxml
+from tests.formats.idxml.objects import load
 from tests.tools.transfer_pep.written import hits_of, parse, validate
 from transferpep_openms import read_psms
-from transferpep_openms.formats import idxml
-from transferpep_openms.formats.idxml import splice as idxml_splice
-from transferpep_openms.formats.idxml import text as idxml_text
-from transferpep_openms.psms.search import ReadOptions
 
 PEP = "Posterior Error Probability"
 
@@ -79,9 +77,7 @@ def test_results_of_an_earlier_run_do_not_linger(run, search, tmp_path):
     assert not [name for name in hits_of(out) if "PEP" in name or name == PEP]
 
 
-@pytest.mark.parametrize("other_way", [(idxml, "store", None), (idxml_splice, "can_write", lambda *_: False)])
-def test_a_detected_tag_becomes_labels_on_hits_and_proteins(run, hits, tmp_path, monkeypatch, other_way):
-    monkeypatch.setattr(*other_way)  # so that once the text is written, and once the objects
+def test_a_detected_tag_becomes_labels_on_hits_and_proteins(run, hits, tmp_path):
     run("-in", write_idxml(hits.drop(columns="is_decoy"), tmp_path / "in.idXML"), "-out", tmp_path / "out.idXML")
     validate(tmp_path / "out.idXML")
     assert ((hits_of(tmp_path / "out.idXML")["target_decoy"] == "decoy") == hits["is_decoy"]).all()
@@ -90,59 +86,25 @@ def test_a_detected_tag_becomes_labels_on_hits_and_proteins(run, hits, tmp_path,
         assert (label == "decoy") == protein.get("accession").startswith("DECOY_")
 
 
-def both_ways(path):
-    return idxml_text.read(str(path), ReadOptions()), idxml.read_objects(str(path), ReadOptions())
+@pytest.mark.parametrize("rival", ["MS:1001493", "PEP", "MS:1001491", "MS:1001493_score"])
+@pytest.mark.parametrize("is_main_score", [False, True])
+def test_openms_looks_up_our_error_rates_and_not_percolator_s(run, hits, tmp_path, rival, is_main_score):
+    held = hits.iloc[:800].assign(**{rival: 0.125})
+    path = write_idxml(held, tmp_path / "run.idXML", score=rival if is_main_score else "expect")
+    kinds = pyopenms.Scores.IDType
+    for main_score, kind, ours in (("q-value", kinds.PEP, PEP), ("pep", kinds.QVAL, "q-value")):
+        run("-in", path, "-out", path, "-main_score", main_score)
+        assert pyopenms.IDScoreSwitcherAlgorithm().findScoreType(load(path)[1][0], kind).score_name == ours
+    (kept,) = (name for name in hits_of(path) if rival in name and "transferpep" not in name)
+    assert (hits_of(path)[kept] == 0.125).all()
+    assert is_main_score or kept == f"former:{rival}"
 
 
-def assert_same_search(text, objects):
-    pd.testing.assert_frame_equal(text.hits, objects.hits)
-    pd.testing.assert_frame_equal(text.values[objects.values.columns], objects.values)
-    assert set(text.values) - set(objects.values) <= {"fragment_annotation"}
-    for name in ("main_score", "higher_is_better", "engine", "fixed_modifications", "proteins", "score_types"):
-        assert getattr(text, name) == getattr(objects, name)
-
-
-def test_the_text_reader_agrees_with_pyopenms_on_public_files(shared):
-    paths = sorted(shared("data").glob("*/*.idXML*"))
-    assert len(paths) >= 15
-    for path in paths:
-        assert_same_search(*both_ways(path))
-
-
-def test_the_text_reader_agrees_with_pyopenms_or_declines_whatever_the_damage(hits, tmp_path):
-    odd = hits.iloc[:6].assign(proteins="A&<B>;C", **{"a&b": "x&y"})
-    sound, rng, outcomes = write_idxml(odd, tmp_path / "in.idXML").read_text(), random.Random(0), set()
-    lines = sound.splitlines(keepends=True)
-    for _ in range(300):
-        changed = lines.copy()
-        at = rng.randrange(1, len(lines))
-        changed[at] = rng.choice(
-            ["", lines[at] * 2, f"<!--{lines[at]}-->", lines[at].replace('"', "'"), lines[at][:-9]]
-        )
-        (tmp_path / "in.idXML").write_text("".join(changed))
-        try:
-            text = idxml_text.read(str(tmp_path / "in.idXML"), ReadOptions())
-        except idxml_text.Unusual:
-            outcomes.add("declined")
-        else:
-            outcomes.add("read")
-            assert_same_search(text, idxml.read_objects(str(tmp_path / "in.idXML"), ReadOptions()))
-    assert outcomes == {"read", "declined"}
-
-
-@pytest.mark.parametrize("main_score", ["q-value", "keep"])
-def test_the_text_writer_agrees_with_pyopenms(run, hits, tmp_path, monkeypatch, main_score):
-    unsorted = write_idxml(hits.iloc[::-1], tmp_path / "in.idXML")
-    flags = ["-in", unsorted, "-main_score", main_score, "-groups", "each:mod", "a<b=charge:3"]
-    run(*flags, "-out", tmp_path / "text.idXML")
-    monkeypatch.setattr(idxml_splice, "can_write", lambda *_: False)
-    run(*flags, "-out", tmp_path / "objects.idXML")
-    assert (tmp_path / "text.idXML").read_bytes() != (tmp_path / "objects.idXML").read_bytes()
-    searches = [idxml.read_objects(str(tmp_path / name), ReadOptions()) for name in ("text.idXML", "objects.idXML")]
-    assert searches[0].main_score == searches[1].main_score
-    order = ["spectrum_reference", "sequence"] if main_score == "keep" else ["spectrum_reference", "rank"]
-    written = [hits_of(each.path).sort_values(order, ignore_index=True).drop(columns="rank") for each in searches]
-    pd.testing.assert_frame_equal(written[0], written[1][written[0].columns])
+def test_a_spectrum_reference_may_be_a_meta_value(hits, tmp_path):
+    path = write_idxml(hits.iloc[:40], tmp_path / "in.idXML")
+    moved = r'><UserParam type="string" name="spectrum_reference" value=\1/>'
+    path.write_text(re.sub(r'spectrum_reference=("[^"]+")>', moved, path.read_text()))
+    assert read_psms(path)["spectrum"].tolist() == hits["spectrum"].iloc[:40:2].tolist()
 
 
 @pytest.mark.parametrize(
