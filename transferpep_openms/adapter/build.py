@@ -78,8 +78,12 @@ def _settings(search: Search) -> SearchSettings:
         enzymes.getEnzyme(name) for name in (search.enzyme, search.enzyme.title()) if name and enzymes.hasEnzyme(name)
     )
     others = sorted(label for label in fixed if not declared_name(label))
+    attributes = {"enzyme": next((enzyme.getName().lower() for enzyme in known), "unknown_enzyme")}
+    if search.tolerance:
+        attributes["precursor_peak_tolerance"] = str(search.tolerance.width)
+        attributes["precursor_peak_tolerance_ppm"] = str(search.tolerance.is_ppm).lower()
     return SearchSettings(
-        {"enzyme": next((enzyme.getName().lower() for enzyme in known), "unknown_enzyme")},
+        attributes,
         sorted(set(filter(None, map(declared_name, fixed)))),
         sorted(set(filter(None, map(declared_name, seen.difference(fixed))))),
         {OTHER_FIXED: MetaValue.of(others)} if others else {},

@@ -9,13 +9,13 @@ from ..psms.search import Modification
 from ..psms.unimod import C_TERM, N_TERM, SITE_MASS, catalogue
 
 # OpenMS refuses a whole file for one name that it does not know, so whatever Unimod gained after the copy in
-# OpenMS 2.6 is written as a mass: the later records, and these later sites and names of earlier ones.
+# OpenMS 2.6 is written as a mass: the later records, and these later sites, names and numbers of earlier ones.
 _LAST_PORTABLE_RECORD = 2017
 _LATER_SITES = {
     "HNE": "R", "Lys-loss": "K", "Phosphoadenosine": "S", "LG-pyrrole": "C", "Label:13C(3)15N(1)": "S",
     "Biotin-tyramide": "WC", **{f"Xlink:BuUrBu[{mass}]": "STY" for mass in (85, 111, 196, 213, 214, 317)},
 }  # fmt: skip
-_LATER_NAMES = {170, 1926}
+_LATER_NAMES = {170, 1826, 1827, 1926}
 # OpenMS has two entries under each of these names, and takes either: it may drop the modification, or the residue.
 _AMBIGUOUS = {"Glu", "Methyl:2H(3)"}
 

@@ -1,6 +1,6 @@
 """OpenMS identifications as a `Search`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cache
 from typing import Any
@@ -16,6 +16,7 @@ from ..psms import search as names
 from ..psms.known_scores import original_name
 from ..psms.notation import PROFORMA, parse_peptide
 from ..psms.search import DECOY, TARGET, UNLABELLED, Modification, ReadOptions, Search, hit_table
+from ..psms.tolerance import Tolerance, stated
 from ..psms.unimod import C_TERM, N_TERM, PROTON, SITE_MASS
 from .document import DESCRIPTION, FORMER_DIRECTION, FORMER_SCORE, OTHER_FIXED, TARGET_DECOY, Document, Run
 from .identities import identities
@@ -63,11 +64,17 @@ def describe(document: Document, options: ReadOptions, path: str, format_name: s
         score_types=tuple(types) if len(types) > 1 else (),
         engine=", ".join(dict.fromkeys(run.engine for run in runs)),
         enzyme=runs[0].settings.attributes.get("enzyme", "") if runs else "",
+        tolerance=_tolerance(runs[0].settings.attributes) if runs else None,
         fixed_modifications=_fixed_labels(runs),
         proteins=_protein_facts(runs),
         warnings=document.warnings,
         document=document,
     )
+
+
+def _tolerance(attributes: Mapping[str, str]) -> Tolerance | None:
+    is_ppm = attributes.get("precursor_peak_tolerance_ppm") in ("true", "1")
+    return stated(attributes.get("precursor_peak_tolerance"), "ppm" if is_ppm else "Da")
 
 
 def stated_labels(items: Items) -> NDArray[np.int64]:
@@ -155,8 +162,8 @@ def _peptide_columns(hits: Items, mz: NDArray[np.float64], path: str) -> dict[st
                 if text and (full := parse_peptide(str(text)))[0] == columns["peptide"][row]:
                     columns["modifications"][row] = full[1]
     for key, name, unknown in (("mass_shift", "mass_shift", columns["mass_shift"]), ("missed_cleavages", "missed", -1)):
-        if key in hits.meta and (stated := hits.column(key)).dtype != object:
-            columns[name] = np.where(np.isfinite(stated), stated, unknown)
+        if key in hits.meta and (given := hits.column(key)).dtype != object:
+            columns[name] = np.where(np.isfinite(given), given, unknown)
     return columns
 
 

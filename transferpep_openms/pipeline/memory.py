@@ -8,6 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ..adapter.describe import describe
+from ..adapter.document import Document
+from ..adapter.results import annotated
 from ..errors import IllegalParameter
 from ..formats.tables.reader import from_frame
 from ..psms.known_scores import FORMER
@@ -46,7 +49,7 @@ def with_results(
 
 
 class HeldObjects:
-    """pyOpenMS's identifications. Nothing changes them but `annotate`, which a job calls last."""
+    """pyOpenMS's identifications. Nothing changes them but `annotate` or `update`, which a job calls last."""
 
     def __init__(self, peptide_ids: Any, protein_ids: Any) -> None:
         import pyopenms
@@ -54,17 +57,22 @@ class HeldObjects:
         from ..adapter.extract import extract
 
         _check_objects(peptide_ids, protein_ids)
+        self._runs = protein_ids
         self._given = self._peptides = peptide_ids
         if not isinstance(peptide_ids, pyopenms.PeptideIdentificationList):
             self._peptides = pyopenms.PeptideIdentificationList()
             for identification in peptide_ids:
                 self._peptides.append(identification)
-        self.search = extract(protein_ids, self._peptides, ReadOptions(), "peptide_ids")
+        self.search = describe(extract(protein_ids, self._peptides), ReadOptions(), "peptide_ids")
 
     def annotate(self, annotation: Annotation) -> None:
+        self.update(annotated(self.search, annotation))
+
+    def update(self, document: Document) -> None:
+        """Make the objects equal to `document`, which the rules have derived from the search's own."""
         from ..adapter.write_back import write_back
 
-        write_back(self.search.document, annotation)
+        write_back(self._runs, self._peptides, self.search.document, document)
         if self._peptides is not self._given:
             self._given[:] = list(self._peptides)
 
