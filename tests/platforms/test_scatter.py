@@ -41,7 +41,7 @@ def runner(request, scripts, missing, tmp_path):
     path = f"{scripts}{os.pathsep}{os.environ['PATH']}"
     if request.param == "cwltool":
         return [shutil.which("cwltool", path=path) or missing("cwltool is not installed"), "--parallel", *KEEP]
-    toil = shutil.which("toil-cwl-runner", path=path) or pytest.skip("Toil is not installed: pip install 'toil[cwl]'")
+    toil = shutil.which("toil-cwl-runner", path=path) or missing("Toil is not installed")
     return [toil, "--jobStore", tmp_path / "jobs", "--workDir", tmp_path, "--retryCount", "0", *KEEP]
 
 

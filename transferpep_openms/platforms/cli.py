@@ -13,8 +13,9 @@ from ..topp.cwl import cwl_text
 from ..topp.descriptors import ctd_text
 from ..topp.files import check_input, write_files
 from ..topp.runner import guarded
-from . import knime, toppas, workflow
+from . import toppas, workflow
 from .catalogue import all_tools, scripts_folder
+from .knime import plugin
 
 log = logging.getLogger(__name__)
 
@@ -33,8 +34,8 @@ def generated_files() -> dict[str, bytes]:
     texts = {f"ctd/{tool.name}.ctd": ctd_text(tool) for tool in tools}
     texts |= {f"workflows/cwl/{tool.name}.cwl": cwl_text(tool) for tool in tools}
     texts["workflows/toppas/identification.toppas"] = workflow.workflow_text()
-    plugin = {f"knime/{name}": content for name, content in knime.plugin_files(tools).items()}
-    return {name: text.encode() for name, text in texts.items()} | plugin
+    nodes = {f"knime/{name}": content for name, content in plugin.plugin_files(tools).items()}
+    return {name: text.encode() for name, text in texts.items()} | nodes
 
 
 class _Parser(argparse.ArgumentParser):
@@ -48,8 +49,8 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
     for name, purpose, for_toppas, for_knime in (
-        ("register", "let TOPPAS or KNIME find the tools", _register_toppas, knime.register),
-        ("unregister", "undo 'register'", _unregister_toppas, knime.unregister),
+        ("register", "let TOPPAS or KNIME find the tools", _register_toppas, plugin.register),
+        ("unregister", "undo 'register'", _unregister_toppas, plugin.unregister),
     ):
         platforms = commands.add_parser(name, help=purpose).add_subparsers(required=True, metavar="PLATFORM")
         command = platforms.add_parser("toppas", help="in an OpenMS installation, for TOPPAS and ExecutePipeline")
@@ -62,6 +63,7 @@ def _parser() -> argparse.ArgumentParser:
     command = commands.add_parser("knime-plugin", help="assemble the source of the Generic KNIME Nodes plugin")
     command.add_argument("folder", type=Path, help="a new or empty folder, or the plugin's own")
     command.add_argument("--portable", action="store_true", help="leave this installation's path out of the launchers")
+    command.add_argument("--site", action="store_true", help="write the layout from which an update site is built")
     command.set_defaults(command=_knime_plugin)
 
     command = commands.add_parser("toppas-workflow", help="write a workflow from spectra to filtered identifications")
@@ -85,11 +87,16 @@ def _unregister_toppas(arguments: argparse.Namespace) -> None:
 
 
 def _knime_plugin(arguments: argparse.Namespace) -> None:
-    folder = arguments.folder
-    # The plugin has files with names as common as LICENSE, which must not replace another project's.
-    if folder.is_dir() and any(folder.iterdir()) and not knime.is_plugin(folder):
+    files, mark = (plugin.site_files, "updatesite") if arguments.site else (plugin.plugin_files, "plugin")
+    _check_own(arguments.folder, f"{mark}.properties", f"={plugin.PACKAGE}")
+    _write_tree(arguments.folder, files(all_tools(), None if arguments.portable else scripts_folder()))
+
+
+def _check_own(folder: Path, name: str, line_end: str) -> None:
+    """Files with names as common as LICENSE must not replace another project's. A line of `name` shows ours."""
+    lines = (folder / name).read_bytes().splitlines() if (folder / name).is_file() else []
+    if folder.is_dir() and any(folder.iterdir()) and not any(line.endswith(line_end.encode()) for line in lines):
         raise IllegalParameter(f"'{folder}' holds other files. Name a new or empty folder.")
-    _write_tree(folder, knime.plugin_files(all_tools(), None if arguments.portable else scripts_folder()))
 
 
 def _toppas_workflow(arguments: argparse.Namespace) -> None:

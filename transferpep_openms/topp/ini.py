@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 from .. import __version__
 from ..errors import IllegalParameter, InputCorrupt
 from .files import check_input
-from .parameters import Tool, spell
+from .parameters import Parameter, Tool, spell
 
 log = logging.getLogger(__name__)
 
@@ -37,12 +37,23 @@ def read(tool: Tool, path: str, instance: int = 1, *, lenient: bool = False) -> 
                 raise IllegalParameter(
                     f"{tool.name} has no parameter '{name}'. Remove it, or renew the file: -ini OLD -write_ini NEW."
                 )
-            values[name] = table[name].parse(texts)
+            values[name] = _value(table[name], texts)
         except IllegalParameter as error:
             if not lenient:
                 raise IllegalParameter(f"In '{path}': {error}") from error
             log.warning("Dropped '%s' of '%s': this version does not take the parameter or its value.", name, path)
     return values
+
+
+def _value(parameter: Parameter, texts: list[str]) -> Any:
+    # KNIME's dialog offers a blank among the choices, which stands for the default.
+    if parameter.words and not parameter.is_list and texts == [""]:
+        return parameter.initial
+    # KNIME names each output after its input's base name, which inputs from different folders may share.
+    if parameter.kind == "output-file" and len(set(texts)) == 1 < len(texts) and texts[0]:
+        log.warning("Every file of -%s is named '%s', so all inputs go into that one file.", parameter.name, texts[0])
+        return parameter.parse(texts[:1])
+    return parameter.parse(texts)
 
 
 def _items(tool: Tool, path: str, instance: int) -> Items:

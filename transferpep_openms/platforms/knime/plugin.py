@@ -2,29 +2,27 @@
 
 import io
 import logging
-import re
 import shlex
 import stat
 import sys
 import zipfile
 from collections.abc import Mapping, Sequence
-from importlib import metadata, resources
 from pathlib import Path
 
-from .. import __version__
-from ..errors import InputNotFound
-from ..outputs import writing
-from ..topp import Tool
-from ..topp.descriptors import ctd_text
-from ..topp.files import write_files
-from .catalogue import scripts_folder
+from ...outputs import writing
+from ...topp import Tool
+from ...topp.descriptors import ctd_text
+from ...topp.files import write_files
+from ..catalogue import scripts_folder
+from .ports import as_node
+from .shipped import SUMMARY, VERSION, licence, resource
 
 log = logging.getLogger(__name__)
 
 # Under the user's home folder; one line, the folder of the executables.
 RECORD = ".transferpep-openms-knime"
 
-PACKAGE = "transferpep.openms"
+PACKAGE, NAME = "transferpep.openms", "TransferPEP"
 SYSTEMS = {"linux": "lnx", "darwin": "mac", "win32": "win"}
 
 # GKN joins two ports only if their extensions have one MIME type, so the first rows repeat OpenMS's plugin.
@@ -52,30 +50,47 @@ WINDOWS_ENVIRONMENT = "# The launchers read TRANSFERPEP_BIN and USERPROFILE, whi
 
 def plugin_files(tools: Sequence[Tool], scripts: Path | None = None) -> dict[str, bytes]:
     """Return the plugin source by relative path. This system's launchers also look in `scripts`, if it is given."""
-    licence = _licence()
+    tools = [as_node(tool) for tool in tools]
+    executors = "com.genericworkflownodes.knime.execution.impl"
     texts = {
-        "plugin.properties": _properties(),
-        "DESCRIPTION": "".join(f"{tool.name}: {tool.description}\n" for tool in tools),
-        "COPYRIGHT": "".join(f"{line}\n" for line in licence.splitlines() if line.startswith("Copyright")),
-        "LICENSE": licence,
+        "plugin.properties": _properties(
+            pluginPackage=PACKAGE,
+            pluginName=NAME,
+            pluginVersion=VERSION,
+            nodeRepositoryRoot="community",
+            executor=f"{executors}.LocalToolExecutor",
+            commandGenerator=f"{executors}.OpenMSCommandGenerator",
+        ),
+        **_about(tools),
         "descriptors/mime.types": _mime_types(tools),
         # GKN needs the folder, and git keeps none that is empty.
         "contributing-plugins/.gitkeep": "",
     }
     texts |= {f"descriptors/{tool.name}.ctd": ctd_text(tool) for tool in tools}
     files = {name: text.encode() for name, text in texts.items()}
-    files |= {f"icons/{name}.png": _resource("icon.png") for name in ("category", *(tool.name for tool in tools))}
-    files["icons/splash.png"] = _resource("splash.png")
+    files |= {f"icons/{name}.png": resource("icon.png") for name in ("category", *(tool.name for tool in tools))}
+    files["icons/splash.png"] = resource("splash.png")
     for platform, system in SYSTEMS.items():
         folder = str(scripts) if scripts and platform == sys.platform else ""
         files[f"payload/binaries_{system}_64.zip"] = _zip(_payload(tools, system, folder))
     return files
 
 
-def is_plugin(folder: Path) -> bool:
-    """Whether `folder` holds this plugin, in any version."""
-    properties = folder / "plugin.properties"
-    return properties.is_file() and f"pluginPackage={PACKAGE}".encode() in properties.read_bytes().splitlines()
+def site_files(tools: Sequence[Tool], scripts: Path | None = None) -> dict[str, bytes]:
+    """Return the plugin inside a feature, which is what GKN's generator needs to make an update-site project."""
+    feature, category = f"{PACKAGE}.feature", NAME.lower()
+    about = {f"{category}_Label": NAME, f"{category}_Description": SUMMARY}
+    texts = {
+        "updatesite.properties": _properties(
+            groupId=PACKAGE, artifactId=f"{PACKAGE}.update", categories=category, **about
+        ),
+        f"{feature}/feature.properties": _properties(
+            featureId=feature, featureName=NAME, featureVersion=VERSION, groupId=PACKAGE, category=category
+        ),
+        **{f"{feature}/{name}": text for name, text in _about(tools).items()},
+    }
+    plugin = {f"{feature}/{PACKAGE}/{name}": content for name, content in plugin_files(tools, scripts).items()}
+    return {name: text.encode() for name, text in texts.items()} | plugin
 
 
 def register() -> None:
@@ -92,36 +107,26 @@ def unregister() -> None:
         record.unlink(missing_ok=True)
 
 
-def _resource(name: str) -> bytes:
-    return (resources.files(__package__) / "resources" / name).read_bytes()
-
-
-def _licence() -> str:
-    for distribution in metadata.distributions(name="transferpep-openms"):
-        if text := distribution.read_text("licenses/LICENSE"):
-            return text
-    raise InputNotFound("The package's licence file is missing. Install transferpep-openms with pip.")
-
-
-def _properties() -> str:
-    executors = "com.genericworkflownodes.knime.execution.impl"
-    properties = {
-        "pluginPackage": PACKAGE,
-        "pluginName": "TransferPEP",
-        "pluginVersion": ".".join(re.findall(r"\d+", __version__)[:3]),
-        "nodeRepositoryRoot": "community",
-        "executor": f"{executors}.LocalToolExecutor",
-        "commandGenerator": f"{executors}.OpenMSCommandGenerator",
+def _about(tools: Sequence[Tool]) -> dict[str, str]:
+    text = licence()
+    return {
+        "DESCRIPTION": "".join(f"{tool.name}: {tool.description}\n" for tool in tools),
+        "COPYRIGHT": "".join(f"{line}\n" for line in text.splitlines() if line.startswith("Copyright")),
+        "LICENSE": text,
     }
+
+
+def _properties(**properties: str) -> str:
     return "".join(f"{key}={value}\n" for key, value in properties.items())
 
 
 def _mime_types(tools: Sequence[Tool]) -> str:
-    known = {extension for extensions in MIME_TYPES.values() for extension in extensions}
+    known = {extension: name for name, extensions in MIME_TYPES.items() for extension in extensions}
     types = {name: list(extensions) for name, extensions in MIME_TYPES.items()}
-    used = {extension for tool in tools for parameter in tool.parameters for extension in parameter.formats}
-    for extension in sorted(used - known):
-        types.setdefault(f"application/x-{extension.lower().replace('.', '')}", []).append(extension)
+    used = {extension for tool in tools for parameter in tool.table.values() for extension in parameter.formats}
+    for extension in sorted(used - known.keys()):
+        last = extension.rpartition(".")[2]  # so that model.json joins a port for json
+        types.setdefault(known.get(last, f"application/x-{last.lower()}"), []).append(extension)
     return "".join(f"{name} {' '.join(extensions)}\n" for name, extensions in types.items())
 
 
@@ -132,7 +137,7 @@ def _payload(tools: Sequence[Tool], system: str, scripts: str) -> dict[str, str]
     else:
         template, environment, suffix, line_end = "launcher.sh", POSIX_ENVIRONMENT, "", "\n"
         quoted = shlex.quote(scripts)
-    launcher = "".join(line + line_end for line in _resource(template).decode().splitlines())
+    launcher = "".join(line + line_end for line in resource(template).decode().splitlines())
     launcher = launcher.replace("@RECORD@", RECORD).replace("@ASSEMBLED_WITH@", quoted)
     launchers = {f"bin/{tool.name}{suffix}": launcher.replace("@TOOL@", tool.name) for tool in tools}
     return {"binaries.ini": environment} | launchers

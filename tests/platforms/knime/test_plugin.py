@@ -1,10 +1,12 @@
 """KNIME itself is not run. The payload is unpacked and started as Generic KNIME Nodes (GKN) does it."""
 
+import os
 import re
 import runpy
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 from types import ModuleType, SimpleNamespace
 
 import pandas as pd
@@ -16,7 +18,8 @@ from transferpep_openms import __version__
 from transferpep_openms.platforms import cli
 from transferpep_openms.tools import transfer_pep
 
-from .outputs import TOOLS, assert_holds
+from ..outputs import TOOLS, assert_holds
+from ..simulated import write_search
 
 
 @pytest.fixture
@@ -34,6 +37,8 @@ def launch(tmp_path, posix):
         text = (root / "binaries.ini").read_text().replace("$ROOT", str(root))
         text = re.sub(r"\$\{(\w+)}", lambda match: str(environment.get(match[1], "")), text)
         given = dict(line.split("=", 1) for line in text.splitlines())
+        # A checkout that is not installed is found through this variable.
+        given["PYTHONPATH"] = os.environ.get("PYTHONPATH", "")
         command = [root / "bin" / name, *arguments]
         return subprocess.run(command, env=given, cwd=tmp_path, capture_output=True, text=True, timeout=600)
 
@@ -41,33 +46,83 @@ def launch(tmp_path, posix):
 
 
 def write_parameters(ctd, inputs, folder):
-    """Write params.ini as GKN does: no ctdVersion, no item for an open input port, and every output switched on."""
+    """Write params.ini by GKN's rules, with every output on and each choice left blank. Give each port's file."""
     document = etree.parse(ctd)
     del document.getroot().attrib["ctdVersion"]
-    outputs = {}
+    ports = {}
+    for item in document.xpath("//ITEM[@type='string' and @restrictions and @restrictions!='true,false']"):
+        item.set("value", "")
     for item in document.xpath("//*[@type='input-file' or @type='output-file']"):
         name, extension = item.get("name"), item.get("supported_formats").split(",")[0].removeprefix("*.")
-        path = inputs.get(name)
+        paths = inputs.get(name, [])
         if item.get("type") == "output-file":
-            path = folder / name / f"Größe 1.{extension}"
-            path.parent.mkdir()
-            outputs[path] = extension
-        if path is None:
+            # Each port has a folder of its own. A list has one name for each input, from the input's base name.
+            named_after = inputs["in"] if item.tag == "ITEMLIST" else inputs["in"][:1]
+            assert item.tag == "ITEM" or document.xpath("//ITEMLIST[@name='in']"), "GKN cannot name this list"
+            paths = [folder / f"Größe {name}" / f"{path.stem}.{extension}" for path in named_after]
+            paths[0].parent.mkdir()
+            ports[name] = paths[0]
+        if not paths:
             item.getparent().remove(item)
-        else:
+        for path in paths:
             (etree.SubElement(item, "LISTITEM") if item.tag == "ITEMLIST" else item).set("value", str(path))
     document.write(folder / "params.ini", encoding="UTF-8", xml_declaration=True)
-    return outputs
+    return ports
 
 
 @pytest.mark.parametrize("name", [tool.name for tool in TOOLS])
-def test_a_node_runs_with_every_output_on_and_no_optional_input(name, launch, repository, scripts, jobs, tmp_path):
-    outputs = write_parameters(repository / f"knime/descriptors/{name}.ctd", jobs[name], tmp_path)
+def test_a_node_runs_on_its_defaults_and_its_outputs_differ_in_name(name, launch, repository, scripts, jobs, tmp_path):
+    inputs = {port: [path] for port, path in jobs[name].items()}
+    ports = write_parameters(repository / f"knime/descriptors/{name}.ctd", inputs, tmp_path)
     result = launch(repository / "knime", name, ["-ini", tmp_path / "params.ini"], PATH=scripts)
     assert result.returncode == 0, result.stderr
-    assert outputs
-    for path, extension in outputs.items():
-        assert_holds(path, extension)
+    assert len({path.name for path in ports.values()}) == len(ports) > 1
+    assert set(result.stdout.splitlines()) <= set(ports.pop("log").read_text("utf-8").splitlines())
+    for path in ports.values():
+        assert_holds(path, path.suffix[1:])
+
+
+@pytest.mark.parametrize("descriptors", ["knime/descriptors", "ctd"])
+def test_two_inputs_may_share_a_base_name(descriptors, repository, tmp_path):
+    inputs = []
+    for seed in (1, 2):
+        (tmp_path / str(seed)).mkdir()
+        inputs.append(write_search(tmp_path / str(seed) / "run.idXML", seed, spectra=400))
+    ports = write_parameters(repository / descriptors / "TransferPEP.ctd", {"in": inputs}, tmp_path)
+    assert transfer_pep.main(["-ini", tmp_path / "params.ini"]) == 0
+    runs = etree.parse(ports["out"]).findall("IdentificationRun")
+    assert [len(run.findall("PeptideIdentification")) for run in runs] == [400, 400]
+
+
+def test_warnings_reach_the_log_port(repository, search, tmp_path):
+    ports = write_parameters(repository / "knime/descriptors/TransferPEP.ctd", {"in": [search]}, tmp_path)
+    assert transfer_pep.main(["-ini", tmp_path / "params.ini", "-groups", "none=mod:Methyl"]) == 0
+    assert "Warning: The group 'none=mod:Methyl' matches nothing." in ports["log"].read_text("utf-8")
+
+
+@pytest.mark.parametrize("name", [tool.name for tool in TOOLS])
+def test_a_node_s_descriptor_is_valid_and_names_no_flag(name, repository, shared):
+    ctd = etree.parse(repository / f"knime/descriptors/{name}.ctd")
+    assert not re.search(r" -[a-z]", " ".join(ctd.xpath("//@description | //manual/text()")))
+    etree.XMLSchema(file=str(shared("schemas/gkn/CTD.xsd"))).assertValid(ctd)
+
+
+def test_the_site_holds_the_plugin_inside_one_feature(repository, scripts, tmp_path):
+    def properties(path):
+        return dict(line.split("=") for line in path.read_text().splitlines())
+
+    for _ in range(2):
+        assert cli.main(["knime-plugin", str(tmp_path), "--site", "--portable"]) == 0
+    assert cli.main(["knime-plugin", str(tmp_path)]) == 6, "the two layouts must not mix"
+    # The generator takes every folder of the site for a feature, and every folder of a feature for a plugin.
+    [feature] = [path for path in tmp_path.iterdir() if path.is_dir()]
+    [plugin] = [path for path in feature.iterdir() if path.is_dir()]
+    site, about = properties(tmp_path / "updatesite.properties"), properties(feature / "feature.properties")
+    assert site["categories"] == about["category"] and site[f"{about['category']}_Label"]
+    assert len({site["artifactId"], about["featureId"], properties(plugin / "plugin.properties")["pluginPackage"]}) == 3
+    assert all((feature / name).read_text() for name in ("DESCRIPTION", "COPYRIGHT", "LICENSE"))
+    for path in filter(Path.is_file, plugin.rglob("*")):
+        assert path.read_bytes() == (repository / "knime" / path.relative_to(plugin)).read_bytes()
 
 
 def test_a_plugin_assembled_here_needs_no_path(launch, scripts, tmp_path):
@@ -143,7 +198,11 @@ def test_the_plugin_has_all_that_the_generator_demands(repository):
     assert [types[name] for name in ("idXML", "mzid", "mzML", "tsv")] == [
         *("application/x-idxml", "application/x-mzidentml", "application/x-mzml", "text/tsv")
     ]
-    assert {name for tool in TOOLS for parameter in tool.parameters for name in parameter.formats} <= set(types)
+    ports = [
+        port for ctd in plugin.glob("descriptors/*.ctd") for port in etree.parse(ctd).xpath("//@supported_formats")
+    ]
+    assert {name.removeprefix("*.") for port in ports for name in port.split(",")} <= set(types)
+    assert types["model.json"] == types["json"], "a model could not be given to the next node"
 
     for system, suffix in (("lnx", ""), ("mac", ""), ("win", ".bat")):
         with zipfile.ZipFile(plugin / f"payload/binaries_{system}_64.zip") as payload:

@@ -1,0 +1,1 @@
+"""The two routes into KNIME: a Python extension whose nodes pass tables, and a plugin whose nodes pass files."""
