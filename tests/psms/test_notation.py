@@ -24,6 +24,12 @@ from transferpep_openms.psms.notation import _parse_any, _parse_usual, in_order,
         "+42.011AM+15.995S+79.966K",
         "_(ac)AM(ox)S(ph)K_",
         "_(Acetyl (Protein N-term))AM(Oxidation (M))S(Phospho (STY))K_",
+        "_(ac)AM(ox)pSK_",
+        "K.[Acetyl]-AoxMpSK.A",
+        "[KR].[Acetyl]AM[ox]S[ph]K.[-]",
+        "ace-AM<ox>S<p>K-COOH",
+        "[Custom:Acetylation on X]AM[Common Variable:Oxidation on M]S[Common Biological:Phosphorylation on S]K",
+        "K.[UniProt:N-acetylalanine on A]AM[UniProt:Methionine sulfoxide on M]S[UniProt:Phosphoserine on S]K.A",
     ],
 )
 def test_each_notation_gives_the_same_peptide(text):
@@ -41,6 +47,28 @@ def test_c_terminal_modifications(text):
     assert [(found.label, found.position) for found in parse_peptide(text)[1]] == [("Amidated (C-term)", 3)]
 
 
+@pytest.mark.parametrize(
+    ("text", "label"),
+    [
+        ("AK[Common Biological:Dimethylation on K]R", "Dimethyl (K)"),
+        ("AK[UniProt:N6,N6-dimethyllysine on K]R", "Dimethyl (K)"),
+        ("AK[UniProt:N6-(2-hydroxyisobutyryl)lysine on K]R", "hydroxyisobutyryl (K)"),
+        ("AD[Metal:Fe[III] on D]R", "Cation:Fe[III] (D)"),
+        ("AK[Mine:probe 7 on K]R", "probe 7 (K)"),
+        ("AK[probe on K]R", "probe on K (K)"),
+        ("[Common Artifact:Water Loss on E]EAR", "Glu->pyro-Glu (E)"),
+        ("AE[Less Common:Water loss on E]R", "Dehydrated (E)"),
+        ("AY[Common Biological:Nitrosylation on Y]R", "Nitro (Y)"),
+        ("pyro-QAR-COOH", "Gln->pyro-Glu (Q)"),
+        ("NH2-QAR-am", "Amidated (C-term)"),
+        ("S[Acetylation of protein N-term]AR", "Acetyl (N-term)"),
+        ("ApSmK", "lower-case (P)"),  # beside another lower-case letter, p is a residue
+    ],
+)
+def test_engines_names_become_unimods(text, label):
+    assert parse_peptide(text)[1][0].label == label
+
+
 def test_flanks_symbols_and_nested_brackets():
     assert parse_peptide("-.peptide.K") == ("PEPTIDE", (), "-", "K")
     assert [found.label for found in parse_peptide("K.M*S#tK.A")[1]] == ["* (M)", "# (S)", "lower-case (T)"]
@@ -48,7 +76,9 @@ def test_flanks_symbols_and_nested_brackets():
     assert names == ["Cation:Fe[II]", "Label:13C(6)15N(2)"]
 
 
-@pytest.mark.parametrize("text", ["", "123", "PEP[TIDE", "PEP TIDE", "PEP-TIDE", "[+1]", "A" * 100_001, "(" * 50_000])
+@pytest.mark.parametrize(
+    "text", ["", "123", "PEP[TIDE", "PEP TIDE", "PEP-TIDE", "PEPTIDEMox", "[+1]", "A" * 100_001, "(" * 50_000]
+)
 def test_what_is_no_peptide_is_refused(text):
     with pytest.raises(InputCorrupt):
         parse_peptide(text)

@@ -19,11 +19,13 @@ from .membership import Membership, Rows
 from .modifications import default_group_name, infer_fixed, matcher
 from .protein_list import ListedProteins
 from .protein_selectors import NEEDS_ALL, ProteinMatcher
-from .search import Search, distinct
+from .scraps import check_lone_names
+from .search import DECOY, Search, distinct
 from .selectors import REST, VALUE, Selector, Spec
 
 MAX_GROUPS = 10_000
 _SHOWN = 12
+_FEW_WITHOUT_PROTEIN = 0.1  # of the decoys
 
 
 class Grouper:
@@ -51,6 +53,8 @@ class Grouper:
         if any(selector.kind == "description" for spec in specs for selector in spec.selectors):
             accessions = {name for names in distinct(self._search.hits["proteins"])[1] for name in names}
             self.warnings += self._matcher.check_descriptions(accessions, f"'{self._search.path}'")
+        if any(selector.kind in NEEDS_ALL for spec in specs for selector in spec.selectors):
+            self._check_decoys_have_proteins()
         groups: dict[str, Rows] = {}
         sources: dict[str, str] = {}
         for spec in specs:
@@ -62,6 +66,21 @@ class Grouper:
                     raise IllegalParameter(f"'{spec.source}' makes over {MAX_GROUPS:,} groups. Choose a coarser one.")
                 groups[name], sources[name] = members, spec.source
         return Membership.of(len(self._hits), groups), sources
+
+    def _check_decoys_have_proteins(self) -> None:
+        """MaxQuant's msms.txt names no protein for a decoy."""
+        proteins = self._hits["proteins"][self._hits["label"] == DECOY].tolist()
+        lacking = proteins.count(())
+        if lacking > _FEW_WITHOUT_PROTEIN * len(proteins):
+            share, outcome = (f"only {len(proteins) - lacking:,}", "has too few")
+            if lacking == len(proteins):
+                share, outcome = "none", "cannot have"
+            cause = (
+                f"In '{self._search.path}', {share} of the {len(proteins):,} decoys has a protein, so a 'protein:' "
+                f"group {outcome} decoys."
+            )
+            remedy = "Give a table that names the decoys' proteins, such as MaxQuant's evidence.txt."
+            self.warnings.append(Notice("decoys_without_proteins", cause, remedy))
 
     def _groups(self, spec: Spec) -> Iterator[tuple[str, Rows]]:
         chosen = np.ones(len(self._hits), bool)
@@ -82,6 +101,7 @@ class Grouper:
         """For an `each` selector: every hit's index into a list of the values that it has."""
         if selector.text == "mod":
             codes, forms = self._distinct("modifications")
+            check_lone_names(forms, np.bincount(codes), f"'{self._search.path}'")
             fixed = self._search.fixed_modifications
             fixed = infer_fixed(self._search.hits) if fixed is None else fixed
             variable = {each for form in forms for each in form if each.label not in fixed}

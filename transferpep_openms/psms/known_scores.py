@@ -31,12 +31,12 @@ _HIGHER, _LOWER = True, False
 # Names are compared by `plain_name`.
 _SCORES = (
     (Kind.MIXTURE, _HIGHER, MIXTURE_SCORE),
-    (Kind.RESCORED, _HIGHER, "percolator:score|MS:1001492|svm|svm_score"),
+    (Kind.RESCORED, _HIGHER, "percolator:score|MS:1001492|svm|svm_score|Percolator SVMScore"),
     (Kind.RESCORED, _HIGHER, "mokapot score"),
     (Kind.RESCORED, _HIGHER, "sage_discriminant_score"),
-    (Kind.CALIBRATED, _LOWER, "MS-GF:SpecEValue|MS:1002052|SpecEValue|MSGFDB_SpecEValue|MSGF_SpecProb"),
+    (Kind.CALIBRATED, _LOWER, "MS-GF:SpecEValue|MS:1002052|SpecEValue|MSGFDB_SpecEValue|MSGF_SpecProb|SpecProb"),
     (Kind.CALIBRATED, _LOWER, "combined p-value"),
-    (Kind.CALIBRATED, _LOWER, "expect|expectation value|expectscore|expectation"),
+    (Kind.CALIBRATED, _LOWER, "expect|expectation value|expectscore|expectation|Exp Value"),
     (Kind.CALIBRATED, _LOWER, "Comet:expectation value|MS:1002257"),
     (Kind.CALIBRATED, _LOWER, "X!Tandem:expect|MS:1001330"),
     (Kind.CALIBRATED, _LOWER, "MS-GF:EValue|MS:1002053"),
@@ -54,8 +54,9 @@ _SCORES = (
     (Kind.RAW, _HIGHER, "ln(hyperscore)"),
     (Kind.RAW, _HIGHER, "xcorr|Comet:xcorr|MS:1002252|SEQUEST:xcorr|MS:1001155|xcorr score"),
     (Kind.RAW, _HIGHER, "refactored xcorr"),
-    (Kind.RAW, _HIGHER, "MS-GF:RawScore|MS:1002049|RawScore"),
-    (Kind.RAW, _HIGHER, "Andromeda:score|MS:1002338"),
+    (Kind.RAW, _HIGHER, "MS-GF:RawScore|MS:1002049|RawScore|MSGFScore"),
+    (Kind.RAW, _HIGHER, "spectral_angle"),
+    (Kind.RAW, _HIGHER, "Andromeda:score|MS:1002338|andromeda"),
     (Kind.RAW, _HIGHER, "Amanda:AmandaScore|MS:1002319|Amanda Score"),
     (Kind.RAW, _HIGHER, "MyriMatch:MVH|MS:1001589|mvh"),
     (Kind.RAW, _HIGHER, "Byonic:Score|MS:1002262"),
@@ -67,14 +68,14 @@ _SCORES = (
     (Kind.PROBABILITY, _HIGHER, "interprophet_probability|InterProphet probability"),
     (Kind.PROBABILITY, _HIGHER, "peptideprophet_probability|PeptideProphet probability"),
     (Kind.PROBABILITY, _LOWER, "Posterior Error Probability|PEP|percolator:PEP|MS:1001493|posterior_error_prob"
-     "|mokapot PEP|PSM-level local FDR|MS:1002351"),
+     "|mokapot PEP|mokapot_posterior_error_prob|PSM-level local FDR|MS:1002351|OpenMS:ConsensusID PEP"),
     (Kind.PROBABILITY, _HIGHER, "Posterior Probability|PSM-level probability|MS:1002357"),
     (Kind.PROBABILITY, _HIGHER, "Paragon:confidence|MS:1001167"),
     (Kind.PROBABILITY, _HIGHER, "Scaffold:Peptide Probability|MS:1001568"),
     (Kind.Q_VALUE, _LOWER, "combined FDRScore|PSM-level combined FDRScore|MS:1002356|MS:1002125"),
     (Kind.Q_VALUE, _LOWER, "FDRScore|PSM-level FDRScore|MS:1002355|MS:1001874"),
     (Kind.Q_VALUE, _LOWER, "q-value|percolator:Q value|MS:1001491|PSM-level q-value|MS:1002354|MS-GF:QValue"
-     "|MS:1002054|spectrum_q|mokapot q-value|FDR"),
+     "|MS:1002054|spectrum_q|qval|mokapot q-value|FDR|OpenMS:Target-decoy PSM q-value|MS:1003115"),
 )  # fmt: skip
 
 # Names that several engines use, each with the scores that it may stand for.

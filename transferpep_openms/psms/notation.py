@@ -1,9 +1,10 @@
-"""Modified peptides as text, in the notations of ProForma, OpenMS, Percolator, the TPP, MS-GF+ and MaxQuant."""
+"""Modified peptides as text, in the notations of ProForma, OpenMS and the search engines, whatever the file format."""
 
 import re
 from functools import lru_cache
 
 from ..errors import InputCorrupt
+from .dialects import translate
 from .naming import decimals_of, identify, is_common, is_unnamed, neighbour_of
 from .search import Modification
 from .unimod import C_TERM, N_TERM, SITE_MASS
@@ -12,19 +13,27 @@ MAX_PEPTIDE_TEXT = 100_000  # characters; the longest known protein has about 45
 # The meta-value that holds a hit's modified peptide where its OpenMS sequence cannot.
 PROFORMA = "proforma"
 
-_FLANKED = re.compile(r"([A-Z_*-])\.(.+)\.([A-Z_*-])", re.DOTALL)
+# Proteome Discoverer brackets the flanks, and lists the residues of several proteins: [KR].PEPTIDE.[-]
+_FLANK = r"(?:([A-Z_*-])|\[([A-Z-])[A-Z-]*\])"
+_FLANKED = re.compile(rf"{_FLANK}\.(.+)\.{_FLANK}", re.DOTALL)
+# PeptideShaker writes both ends, with a code in place of the usual group where it is modified: ace-PEPS<p>K-COOH
+_WITH_ENDS = re.compile(r"(?=NH2-|.*-COOH$)(-?[^-<>]+)-([A-Z].*)-([^-<>]+)")
+# Codes that stand before their residue: MaxQuant's pS, and the oxM of Pyteomics.
+_PREFIXED = re.compile(r"(p(?=[STY])|ox(?=[A-Z])|cam(?=C)|ac(?=K))([A-Z])")
 _NUMBER = r"(?:\d+(?:\.\d*)?|\.\d+)"
 _TOKEN = re.compile(
     r"(?P<residues>[A-Z]+)"
     r"|\[(?P<square>(?:[^\[\]]|\[[^\[\]]*\])+)\]"
     r"|\((?P<round>(?:[^()]|\((?:[^()]|\([^()]*\))*\))+)\)"
     r"|\{(?P<curly>[^{}]+)\}"
+    r"|<(?P<codes>[^<>\[\]]+)>"
     rf"|(?P<mass>[+-]{_NUMBER})"
     r"|(?P<terminus>[.?-]|[nc](?=[\[(*#@^~$%!]))"
     r"|(?P<symbol>[*#@^~$%!&])"
-    r"|(?P<lower>[a-z])"
+    r"|(?P<lower>[ac-ik-np-wy])"  # the other letters name no residue that engines modify
 )
 _USUAL_MARK = re.compile(r"(\([^()]+\)|\[[^\[\]]+\])")
+_BRACKETED = re.compile(r"(\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]|<[^<>]*>)")
 _MASS = re.compile(rf"(?:(?:obs|u|m):)?([+-]?){_NUMBER}", re.IGNORECASE)
 _GLOBAL = re.compile(r"<\[([^\[\]]+)\]@([A-Za-z,:-]+)>")
 _CHARGE = re.compile(r"(?:/-?\d+|(?<=[A-Z\]])\d)$")  # ProForma's "/2", and the digit that MSFragger appends
@@ -70,12 +79,18 @@ def _on_residue(bracketed: str, residue: str, position: int, is_last: bool) -> M
 def _parse_any(text: str) -> ParsedPeptide:
     body, before, after = text.strip(), "", ""
     if flanked := _FLANKED.fullmatch(body):
-        before, body, after = flanked.groups()
+        before, body, after = filter(None, flanked.groups())
         before, after = (before if before.isalpha() else "-"), (after if after.isalpha() else "-")
     if body.isascii() and body.isalpha() and (body.isupper() or body.islower()):
         return body.upper(), (), before, after
 
+    if ends := _WITH_ENDS.fullmatch(body):
+        body = f"<{ends[1]}>{ends[2]}-<{ends[3]}>".removeprefix("<NH2>").removesuffix("-<COOH>")
     body = _CHARGE.sub("", body.strip("_"))
+    if _PREFIXED.search(body) and _is_prefixed(body):
+        body = "".join(
+            part if at % 2 else _PREFIXED.sub(r"\2<\1>", part) for at, part in enumerate(_BRACKETED.split(body))
+        )
     everywhere = []
     while rule := _GLOBAL.match(body):
         everywhere.append((rule[1], rule[2].split(",")))
@@ -85,6 +100,11 @@ def _parse_any(text: str) -> ParsedPeptide:
         marks += [(at, mark) for at in range(len(sequence) + 2) if site_at(sequence, at) in sites]
     found = [from_text(mark, sequence, position) for position, mark in marks]
     return sequence, in_order(found), before, after
+
+
+def _is_prefixed(body: str) -> bool:
+    """Whether all lower-case letters outside brackets are codes. Otherwise they are modified residues."""
+    return _PREFIXED.sub(r"\2", _BRACKETED.sub("", body)).isupper()
 
 
 def in_order(modifications: list[Modification]) -> tuple[Modification, ...]:
@@ -131,7 +151,8 @@ def _scan(body: str, text: str) -> tuple[str, list[tuple[int, str]]]:
             sequence += token[kind].upper()
             marks.append((len(sequence), "lower-case"))
         else:
-            marks.append((len(sequence) + at_end, token[kind]))
+            texts = token[kind].split(",") if kind == "codes" else [token[kind]]
+            marks += [(len(sequence) + at_end, mark) for mark in texts]
     if at < len(body) or not sequence:
         raise InputCorrupt(f"{text[:60]!r} is not a peptide in a known notation")
     return sequence, marks
@@ -139,6 +160,10 @@ def _scan(body: str, text: str) -> tuple[str, list[tuple[int, str]]]:
 
 def from_text(mark: str, peptide: str, position: int) -> Modification:
     """The modification that a name, an accession or a number stands for at a position of a peptide."""
+    if position in (1, len(peptide)):
+        # Some engines put "Acetylation of protein N-term" on the first residue.
+        terminus = translate(mark, "")[1]
+        position += (terminus == C_TERM and position == len(peptide)) - (terminus == N_TERM and position == 1)
     site = site_at(peptide, position)
     # Only the residues at the ends bear on the name, so a stand-in for the peptide lets the answer be cached.
     if site == N_TERM:
@@ -159,7 +184,8 @@ def _from_text(mark: str, site: str, position: int, peptide: str) -> Modificatio
     if number is None or (":" in mark and not number[1]):
         if re.match(r"(?i)(unimod|mod|u|m):\s*\d+$", mark):
             return identify(site, position, accession=mark, peptide=peptide)
-        return identify(site, position, name=re.sub(r"^[UM]:", "", mark), peptide=peptide)
+        name = translate(re.sub(r"^[UM]:", "", mark), peptide if site == N_TERM else site, site == N_TERM)[0]
+        return identify(site, position, name=name, peptide=peptide)
     value = float(mark.rpartition(":")[2])
     shift = identify(site, position, name=own_name, mass=value, peptide=peptide)
     if number[1] or site not in SITE_MASS:

@@ -11,7 +11,7 @@ from tests.formats.table_samples import labels, read, read_or_refuse, tabbed
 from transferpep_openms.errors import IllegalParameter, IncompatibleInput, InputCorrupt, InputEmpty
 from transferpep_openms.formats.tables import reader as table
 from transferpep_openms.formats.tables import text as table_text
-from transferpep_openms.formats.tables.peptides import read_form, read_forms, read_proteins
+from transferpep_openms.formats.tables.peptides import read_form, read_forms
 from transferpep_openms.psms import scores
 from transferpep_openms.psms.search import DECOY, TARGET, UNLABELLED, ReadOptions
 
@@ -192,49 +192,6 @@ def test_an_id_that_differs_from_hit_to_hit_names_no_run(tmp_path):
     assert len(search.hits.groupby(["run", "spectrum"])) == 5
 
 
-# Each program's table of one decoy, AM[Oxidation]K in rev_P1 and rev_P2 at charge 2: what the reader should make of
-# its run, spectrum, label and main score.
-PROGRAMS = {
-    "Percolator": (
-        "PSMId ¦ score ¦ q-value ¦ posterior_error_prob ¦ peptide ¦ proteinIds",
-        "a_SII_9_1_7_2_1 ¦ 1.5 ¦ 0.1 ¦ 0.2 ¦ K.AM[UNIMOD:35]K.A ¦ rev_P1 ¦ rev_P2",
-        ["a", "scan=7", UNLABELLED, "score"],
-    ),
-    "mokapot": (
-        "SpecId ¦ Label ¦ ScanNr ¦ ExpMass ¦ Peptide ¦ mokapot score ¦ mokapot q-value ¦ mokapot PEP ¦ Proteins",
-        'a.7.7.2_1 ¦ False ¦ 7 ¦ 900 ¦ K.AM[15.9949]K2.A ¦ 1.5 ¦ 0.1 ¦ 0.2 ¦ "rev_P1 ¦ rev_P2"',
-        ["a", "scan=7", DECOY, "mokapot score"],
-    ),
-    "Sage": (
-        "psm_id ¦ peptide ¦ proteins ¦ filename ¦ scannr ¦ label ¦ charge ¦ hyperscore ¦ sage_discriminant_score",
-        "4 ¦ AM[+15.9949]K ¦ rev_P1;rev_P2 ¦ a.mzML ¦ controllerType=0 scan=7 ¦ -1 ¦ 2 ¦ 1.5 ¦ 0.2",
-        ["a.mzML", "controllerType=0 scan=7", DECOY, "hyperscore"],
-    ),
-    "Crux": (
-        "file ¦ scan ¦ charge ¦ spectrum precursor m/z ¦ xcorr score ¦ sequence ¦ modifications ¦ protein id ¦ "
-        "target/decoy",
-        'a.ms2 ¦ 7 ¦ 2 ¦ 450.1 ¦ 1.5 ¦ AM[15.99]K ¦ 2_V_15.99 ¦ "rev_P1(12),rev_P2(4)" ¦ decoy',
-        ["a.ms2", "scan=7", DECOY, None],
-    ),
-    "psm_utils": (
-        "peptidoform ¦ spectrum_id ¦ run ¦ spectrum ¦ is_decoy ¦ score ¦ qvalue ¦ protein_list ¦ rank",
-        "AM[UNIMOD:35]K/2 ¦ 7 ¦ a ¦  ¦ True ¦ 1.5 ¦  ¦ ['rev_P1', 'rev_P2'] ¦ 1",
-        ["a", "7", DECOY, "score"],
-    ),
-}
-
-
-@pytest.mark.parametrize("program", PROGRAMS)
-def test_tables_of_known_programs(tmp_path, program):
-    header, row, expected = PROGRAMS[program]
-    search = read(tmp_path, tabbed(header, row))
-    (hit,) = search.hits.itertuples()
-    assert [hit.run, hit.spectrum, hit.label, search.main_score] == expected
-    assert (hit.peptide, labels(search), hit.charge) == ("AMK", [["Oxidation (M)2"]], 2)
-    assert hit.proteins == ("rev_P1", "rev_P2")
-    assert search.values[search.main_score or "xcorr score"].tolist() == [1.5]
-
-
 OURS = "file,spectrum,peptide,modifications,proteins,charge,score,is_decoy"
 
 
@@ -255,24 +212,6 @@ def test_in_our_own_columns_a_repeated_spectrum_comes_from_another_run(tmp_path)
     assert read(tmp_path, text, spectrum="spectrum").hits["run"].nunique() == 1
 
 
-@pytest.mark.parametrize(
-    ("peptide", "listed"),
-    [
-        ("AMCK", "Acetyl (N-term);Oxidation (M);Carbamidomethyl (C)"),
-        ("AM[15.99]CK", "1_V_42.01_n,2_V_15.99,3_S_57.02"),
-        ("A[42.01]M*CK", "1_V_42.010565_N,2_V_15.994900,3_S_57.021464"),
-        ("AMCK", "N-term(42.0106), 2M(15.9949), 3C(57.0215)"),
-        ("AMCK", "N-Term(Acetyl); M2(Oxidation); C3(Carbamidomethyl)"),
-        ("AMCK", "Acetyl:0;Oxidation@2;UNIMOD:4"),
-        ("AMCK", "0|Acetyl|2|Oxidation|3|Carbamidomethyl"),
-        ("_(ac)AM(ox)C(cam)K_", "Acetyl (Protein N-term),Oxidation (M)"),
-    ],
-)
-def test_a_column_of_modifications_counts_each_once(peptide, listed):
-    found = [(each.name, each.position) for each in read_form(peptide, listed).modifications]
-    assert found == [("Acetyl", 0), ("Oxidation", 2), ("Carbamidomethyl", 3)]
-
-
 def test_modifications_in_another_column_are_read_or_pointed_out(tmp_path):
     text = "Scan,Peptide,Modified Peptide\n1,AMK,AM[147]K\n2,CK,\n"
     search = read(tmp_path, text)
@@ -291,11 +230,6 @@ def test_a_psm_with_a_row_for_each_protein_has_them_all(tmp_path):
     assert search.hits["proteins"].tolist() == [("P2", "VAR_1"), ("P3",), ("P4",), ("P2", "VAR_1")]
 
 
-def test_a_comma_in_a_description_does_not_split_a_protein():
-    assert read_proteins("rev_P1 Keratin, type I") == ("rev_P1 Keratin, type I",)
-    assert read_proteins("P1, P2,P1") == ("P1", "P2")
-
-
 def test_parsing_by_class_equals_parsing_each_peptide():
     generator = random.Random(3)
     marks = ["", "", "", "[15.99]", "[-17.03]", "[42]", "(ox)"]
@@ -309,6 +243,16 @@ def test_parsing_by_class_equals_parsing_each_peptide():
     hits, forms = read_forms("made", pa.chunked_array([texts[:1000], texts[1000:]]), None)
     assert len(forms) < len(set(texts))
     assert list(zip(*hits.values(), strict=True)) == [read_form(text)[:4] for text in texts]
+
+
+def test_parsing_lists_by_class_equals_parsing_each_list():
+    generator = random.Random(4)
+    texts = ["".join(generator.choices("MQEA", k=generator.randint(3, 4))) for _ in range(2000)]
+    items = ["N-term(-17.0265)", "N-term(-18.0106)", "1{0}(42.0106)", "2{1}(15.9949)", "3{2}(-0.984)"]
+    lists = [", ".join(generator.sample(items, generator.randint(0, 1))).format(*text) for text in texts]
+    hits, forms = read_forms("made", pa.chunked_array([texts]), pa.chunked_array([lists]))
+    assert len(forms) < len(set(zip(texts, lists, strict=True)))
+    assert list(zip(*hits.values(), strict=True)) == [read_form(*pair)[:4] for pair in zip(texts, lists, strict=True)]
 
 
 @pytest.mark.parametrize("content", [CLEAN.encode(), PIN.encode(), SAVED_OTHERWISE["Parquet"]], ids=range(3))

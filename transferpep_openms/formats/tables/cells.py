@@ -1,7 +1,7 @@
 """A table's columns as Arrow arrays, and their cells as text or numbers however a spreadsheet spelled them."""
 
-from collections.abc import Callable, Mapping
-from functools import cached_property
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -64,15 +64,41 @@ def per_distinct(text: pa.Array, function: Callable[[str], Any]) -> NDArray[np.o
     return np.fromiter(map(function, distinct), object, len(distinct))[encoded.indices.to_numpy()]
 
 
+def first_filled(texts: Iterable[pa.Array]) -> pa.Array:
+    return reduce(lambda first, second: pc.if_else(pc.equal(first, ""), second, first), texts)
+
+
 class Cells:
     """The columns of one table. `source` names it in messages; `delimiter` is "" unless it came from text."""
 
     def __init__(self, source: str, columns: Mapping[str, pa.Array], size: int, delimiter: str = "") -> None:
         self.source, self.columns, self.size, self.delimiter = source, columns, size, delimiter
+        self.title = ""  # the lines above the header
         self.warnings: list[Notice] = []
+        self._texts: dict[str, pa.Array] = {}
+
+    def replaced(self, columns: Mapping[str, pa.Array]) -> "Cells":
+        """The same table with these columns in place of its own. If they have another length, give all of them."""
+        if not columns:
+            return self
+        cells = Cells(self.source, {**self.columns, **columns}, len(next(iter(columns.values()))), self.delimiter)
+        cells.title, cells.warnings = self.title, self.warnings
+        return cells
+
+    def warn(self, cause: str, remedy: str) -> None:
+        self.warnings.append(Notice("input", cause, remedy))
 
     def text(self, name: str) -> pa.Array:
         """A column as trimmed text, "" where it is missing."""
+        if name not in self._texts:
+            self._texts[name] = self._trimmed(name)
+        return self._texts[name]
+
+    def first_filled(self, names: Sequence[str]) -> pa.Array:
+        """For each row, the text in the first of these columns that has any."""
+        return first_filled(map(self.text, names))
+
+    def _trimmed(self, name: str) -> pa.Array:
         text = pc.utf8_trim(self.columns[name].cast(pa.string()).fill_null(""), _SPACES)
         if not pc.all(pc.string_is_ascii(text)).as_py():
             text = pc.replace_substring(text, "\u00a0", " ")
@@ -89,25 +115,20 @@ class Cells:
         assert numbers is not None
         return numbers
 
-    def values(self, name: str) -> NDArray[Any]:
+    def values(self, name: str, may_be_score: bool = True) -> NDArray[Any]:
         """A column as numbers if every cell is one, else as text with None where it is missing."""
         numbers = self._numbers(name, required=False)
         if numbers is not None:
             return numbers
         # A score with one mangled cell must not pass silently for text, as another score would take its place.
         fits = pc.match_substring_regex(self._spelled(name, 1000), _NUMBER["."])
-        if _count(fits) > 0.75 * (len(fits) - fits.null_count):
+        if may_be_score and _count(fits) > 0.75 * (len(fits) - fits.null_count):
             try:
                 self.numbers(name)
             except InputCorrupt as error:
-                self.warnings.append(
-                    Notice(
-                        "input",
-                        f"{error} The column is kept as text, and cannot serve as a score.",
-                        "Mend that cell if you need the column.",
-                    )
-                )
-        return per_distinct(self.text(name), lambda text: text or None)
+                cause = f"{error} The column is kept as text, and cannot serve as a score."
+                self.warn(cause, "Mend that cell if you need the column.")
+        return per_distinct(self._trimmed(name), lambda text: text or None)
 
     def error(self, name: str, row: int, problem: str) -> InputCorrupt:
         cell = self.text(name)[int(row)].as_py()

@@ -1,7 +1,11 @@
-"""A table's peptide, modification and protein cells."""
+"""A table's peptides, with the modifications that their own text and other columns give them."""
 
 import re
 from collections import Counter
+from collections.abc import Mapping
+from functools import partial
+from itertools import repeat
+from operator import itemgetter
 from string import ascii_uppercase
 from typing import Any, NamedTuple
 
@@ -12,28 +16,20 @@ import pyarrow.compute as pc
 from ...errors import InputCorrupt
 from ...psms.naming import is_common, look_up, site_rank
 from ...psms.notation import from_text, in_order, parse_peptide, site_at
+from ...psms.scraps import first_scrap
 from ...psms.search import Modification
-from .cells import per_distinct
+from ..xml.mods import substitution
+from .cells import Cells, per_distinct
+from .engine import plain
+from .layouts import Layout
+from .modification_lists import UNMODIFIED, Item, joined_lists, read_list
 
-_UNMODIFIED = {"", "-", "unmodified", "none", "na", "n/a", "nan", "null", "[]"}
-_TERMINUS = r"(?i:(?:protein |any )?(?P<terminus>[NC])-?term)"
-# The ways to write one modification in a column of its own.
-_SPELLINGS = [
-    re.compile(pattern)
-    for pattern in (
-        r"(?P<position>\d{1,6})_(?P<kind>[SV])_(?P<what>-?[\d.]+)(?:_(?P<terminus>[ncNC]))?",  # Crux, Comet
-        rf"(?:(?P<position>\d{{1,6}})[A-Z]|{_TERMINUS})\((?P<what>.+)\)",  # FragPipe: 5M(15.9949)
-        r"[A-Z](?P<position>\d{1,6})\((?P<what>.+)\)",  # Proteome Discoverer: M5(Oxidation)
-        rf"(?:(?P<count>\d{{1,2}}) )?(?P<what>.+) \((?:{_TERMINUS}(?: [A-Z])?|(?P<sites>[A-Z]+))\)",  # Phospho (S)
-        r"(?!(?i:unimod|mod):\d+$)(?P<what>.+)[@:][A-Z]?(?P<position>\d{1,6})",  # Phospho@5, Phospho:5
-        r"(?P<what>.+)@(?P<sites>[A-Z]+)",
-        r"(?P<what>.+)",
-    )
-]
 # The commonest notation: residues with masses in square brackets, with or without flanking residues.
 _WITH_MASSES = r"(n?\[[\d.+-]+\]-?)?[A-Z]+(\[[\d.+-]+\][A-Z]*)*"
 _SIMPLE = rf"^({_WITH_MASSES}|[A-Z-]\.{_WITH_MASSES}\.[A-Z-])$"
-_LIST_ITEM = re.compile(r"(?:[^;,()]|\([^;]*?\)|[()])+")
+_TWO_LETTERS = re.compile(r"(?<=([A-Z_]))\(([a-z]{2})\)")
+# FragPipe's lists, which name the residue of each modification.
+_WITH_RESIDUES = r"^((\d+[A-Z]|[NC]-term)\([\d.-]+\)(, ?|$))+$"
 
 
 class Form(NamedTuple):
@@ -47,18 +43,72 @@ class Form(NamedTuple):
     has_unplaced: bool = False  # a modification came without its position, and could sit elsewhere
 
 
-def read_forms(source: str, text: pa.Array, listed: pa.Array | None) -> tuple[dict[str, Any], list[Form]]:
+def read_peptides(
+    cells: Cells, roles: Mapping[str, str], layout: Layout
+) -> tuple[dict[str, Any], frozenset[str] | None]:
+    """The hit table's columns on the peptide, and the fixed modifications where the table marks them."""
+    source = f"'{cells.source}'"
+    if "peptide" not in roles:
+        if "modifications" in roles:
+            raise InputCorrupt(f"{source} has modifications but no peptides. Name them: -columns peptide=Seq.")
+        cause = f"No column of peptides was found in {source}, so its hits have no sequence and no modifications."
+        cells.warn(cause, "Name that column, as in -columns peptide=Seq.")
+        return {}, None
+    # Some programs leave the modified peptide empty where it would repeat the plain one.
+    text = cells.first_filled(layout.roles["peptide"])
+    listed = None if plain(roles["peptide"]) == "proforma" else joined_lists(cells, roles)
+    hits, forms = read_forms(cells.source, text, listed, layout.engine.list_is_complete and listed is not None)
+    for at, side in enumerate(("before", "after")):
+        if "flanks" in roles:
+            hits[side] = per_distinct(cells.text(roles["flanks"]), itemgetter(slice(at, at + 1)))
+        elif side in roles:
+            hits[side] = per_distinct(cells.text(roles[side]), partial(_flank, side=side))
+
+    if scrap := first_scrap({each for form in forms for each in form.modifications}):
+        column = roles.get("modifications", roles["peptide"])
+        raise InputCorrupt(
+            f"{source} writes modifications in a notation that is not known: {scrap[:60]!r} in the column {column!r} "
+            "is no name. Write the peptides as in PEPS[Phospho]K, or name other -columns."
+        )
+    if lacking := pc.sum(pc.equal(text, "")).as_py():
+        cells.warn(f"{source} has {lacking:,} hits without a sequence.", "Check its column of peptides.")
+    if layout.unread and "modifications" not in layout.roles and not any(form.modifications for form in forms):
+        cause = f"No modifications were read from {source}, though its column {layout.unread[0]!r} may hold them."
+        cells.warn(cause, "Name that column with -columns, as modifications or as peptide.")
+    if any(form.has_unplaced for form in forms):
+        cells.warn(
+            f"{source} gives modifications without their positions. Each was put on the first site that fits, "
+            "so peptides that differ only in the site count as one.",
+            "Export the modified sequence to tell them apart.",
+        )
+    if "fixed" in roles:
+        return hits, frozenset(";".join(pc.unique(cells.text(roles["fixed"])).to_pylist()).split(";")) - {"", "none"}
+    return hits, frozenset(label for form in forms for label in form.fixed) or None
+
+
+def _flank(cell: str, side: str) -> str:
+    """The residue beside the peptide in its first protein. Some engines give several residues, and several proteins."""
+    residues = re.split("[^A-Z-]", cell, maxsplit=1)[0]
+    return residues[-1:] if side == "before" else residues[:1]
+
+
+def read_forms(
+    source: str, text: pa.Array, listed: pa.Array | None, list_is_complete: bool = False
+) -> tuple[dict[str, Any], list[Form]]:
     """The hit table's four columns from the peptide and modification cells, and the forms that were parsed for them.
 
-    In the commonest notation, peptides with the same masses on the same residues at the same positions have the same
+    In the commonest notations, peptides with the same masses on the same residues at the same positions have the same
     modifications. Only one of each such class is parsed, which is several times faster on a large table.
     """
     is_simple = pc.and_(pc.match_substring_regex(text, _SIMPLE), pc.less(pc.binary_length(text), 1000))
-    if listed is not None:
-        is_simple = pc.and_(is_simple, pc.equal(listed, ""))
     is_flanked = pc.equal(pc.utf8_slice_codeunits(text, 1, 2), ".")
     body = pc.if_else(is_flanked, pc.utf8_slice_codeunits(text, 2, -2), text)
     sites = pc.replace_substring_regex(body, r"(^n?\[[^\]]*\]-?[A-Z])|[A-Z]*([A-Z]\[)|[A-Z]+", r"\1\2")
+    if listed is not None:
+        is_listed = pc.and_(pc.equal(sites, ""), pc.match_substring_regex(listed, _WITH_RESIDUES))
+        is_simple = pc.and_(is_simple, pc.or_(is_listed, pc.is_in(pc.utf8_lower(listed), pa.array(UNMODIFIED))))
+        ends = (pc.utf8_slice_codeunits(body, 0, 1), pc.utf8_slice_codeunits(body, -1))
+        sites = pc.if_else(is_listed, pc.binary_join_element_wise(listed, *ends, ""), sites)
     outline = pc.binary_join_element_wise(_blanked(body.combine_chunks()), sites, "\0")
     whole = pc.binary_join_element_wise("", text, "" if listed is None else listed, "\0")
     classes = pc.dictionary_encode(pc.if_else(is_simple, outline, whole).combine_chunks()).indices.to_numpy()
@@ -67,7 +117,7 @@ def read_forms(source: str, text: pa.Array, listed: pa.Array | None) -> tuple[di
     forms: list[Form] = []
     beside = [""] * len(firsts) if listed is None else listed.take(firsts).to_pylist()
     try:
-        forms.extend(map(read_form, text.take(firsts).to_pylist(), beside))
+        forms.extend(map(read_form, text.take(firsts).to_pylist(), beside, repeat(list_is_complete)))
     except InputCorrupt as error:
         row = firsts[len(forms)] + 1
         raise InputCorrupt(f"'{source}', data row {row}: {error}. Correct it, or name other -columns.") from error
@@ -92,46 +142,49 @@ def _blanked(text: pa.Array) -> pa.Array:
     return pa.Array.from_buffers(text.type, len(text), [valid, offsets, blanked], offset=text.offset)
 
 
-def read_form(peptide_cell: str, modifications_cell: str = "") -> Form:
+def read_form(peptide_cell: str, modifications_cell: str = "", list_is_complete: bool = False) -> Form:
     """A peptide with the modifications that its own text and a separate column give it, each counted once."""
+    items = read_list(modifications_cell)
+    if list_is_complete:
+        peptide_cell = peptide_cell.upper()
+    elif items and peptide_cell.startswith("_"):
+        peptide_cell = _TWO_LETTERS.sub(lambda code: f"({_spelled_out(code[2], code[1], items)})", peptide_cell)
     peptide, inline, before, after = parse_peptide(peptide_cell) if peptide_cell else ("", (), "", "")
-    if modifications_cell.lower() in _UNMODIFIED:
+    inline = () if list_is_complete else inline
+    if not items:
         return Form(peptide, inline, before, after)
-    placed, fixed, unplaced = [], [], []
-    for fields in _items(modifications_cell):
-        if fields.get("terminus"):
-            fields["position"] = "0" if fields["terminus"] in "nN" else str(len(peptide) + 1)
-        if "position" not in fields:
-            unplaced += [(fields["what"], fields.get("sites", ""))] * int(fields.get("count", 1))
-        elif not peptide or int(fields["position"]) > len(peptide) + 1:
-            raise InputCorrupt(f"the modification {modifications_cell[:60]!r} lies outside {peptide[:60]!r}")
-        else:
-            placed.append(from_text(fields["what"], peptide, int(fields["position"])))
-            fixed += [placed[-1].label] * (fields.get("kind") == "S")
+    placed, fixed, original = [], [], list(peptide)
+    for item in items:
+        position = len(peptide) + 1 if item.position == -1 else item.position
+        if position is None:
+            continue
+        if not peptide or position > len(peptide) + 1 or item.residue not in ("", site_at(peptide, position)):
+            raise InputCorrupt(f"the modification {modifications_cell[:60]!r} does not fit {peptide[:60]!r}")
+        if item.exchange is None:
+            placed.append(from_text(item.what, peptide, position))
+            fixed += [placed[-1].label] * item.is_fixed
+        elif 1 <= position <= len(peptide):
+            # As in every format, the peptide keeps the database's residue, and the substitution modifies it.
+            original[position - 1], new = (residue or peptide[position - 1] for residue in item.exchange)
+            placed.append(substitution(original[position - 1], new, position, None))
     # The column usually repeats the peptide's text, with more detail: Crux adds the static modifications.
     repeated = Counter(modification.name for modification in placed)
+    # A symbol or a lower-case letter stands for what the list puts on its residue, or on the terminus beside it.
+    marked = {at for each in placed for at in (each.position, min(max(each.position, 1), len(peptide)))}
     for modification in inline:
-        is_symbol = not modification.mass and any(other.position == modification.position for other in placed)
+        is_symbol = not modification.mass and modification.position in marked
         if repeated[modification.name] > 0:
             repeated[modification.name] -= 1
         elif not is_symbol:
             placed.append(modification)
-    has_unplaced = _place(unplaced, peptide, placed)
-    return Form(peptide, in_order(placed), before, after, tuple(fixed), has_unplaced)
+    has_unplaced = _place([(item.what, item.sites) for item in items if item.position is None], peptide, placed)
+    return Form("".join(original), in_order(placed), before, after, tuple(fixed), has_unplaced)
 
 
-def _items(cell: str) -> list[dict[str, str]]:
-    if len(cell) > 10_000:
-        raise InputCorrupt("a list of modifications is longer than the limit of 10,000 characters")
-    if re.fullmatch(r"-?\d{1,6}\|[^|]+(\|-?\d{1,6}\|[^|]+)*", cell):  # MS2PIP: 0|Acetyl|5|Oxidation
-        parts = cell.split("|")
-        return [
-            {"what": what, **({"terminus": "C"} if position.startswith("-") else {"position": position})}
-            for position, what in zip(parts[::2], parts[1::2], strict=True)
-        ]
-    items = filter(None, (item.strip() for item in _LIST_ITEM.findall(cell.replace("\n", ";"))))
-    matches = (next(filter(None, (spelling.fullmatch(item) for spelling in _SPELLINGS))) for item in items)
-    return [{key: value for key, value in match.groupdict().items() if value} for match in matches]
+def _spelled_out(code: str, residue: str, items: tuple[Item, ...]) -> str:
+    """Older MaxQuant shortens a name to its first two letters, so K(gl) needs the list to mean GlyGly."""
+    fits = [item for item in items if item.what.lower().startswith(code) and (not item.sites or residue in item.sites)]
+    return max(fits, key=lambda item: bool(item.sites)).what if fits else code
 
 
 def _place(unplaced: list[tuple[str, str]], peptide: str, placed: list[Modification]) -> bool:
@@ -155,16 +208,3 @@ def _place(unplaced: list[tuple[str, str]], peptide: str, placed: list[Modificat
         placed.append(min(free, key=lambda option: (len(option.site), 0 if sites else site_rank(option))))
         had_choice = had_choice or len(free) > 1
     return had_choice
-
-
-def read_proteins(cell: str) -> tuple[str, ...]:
-    """Accessions separated by tabs, semicolons or commas, or written as a Python list."""
-    if cell.startswith(("['", '["', "[]")) and cell.endswith("]"):
-        parts = [single or double for single, double in re.findall(r"'([^']*)'|\"([^\"]*)\"", cell)]
-    elif "\t" in cell or ";" in cell:
-        parts = cell.split("\t" if "\t" in cell else ";")
-    elif "," in cell and not re.search(r"[^,\s]\s+[^,\s]", cell):  # a comma among words is part of a description
-        parts = cell.split(",")
-    else:
-        return (cell,) if cell else ()
-    return tuple(dict.fromkeys(filter(None, map(str.strip, parts))))

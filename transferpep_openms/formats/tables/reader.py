@@ -3,7 +3,7 @@
 import pandas as pd
 import pyarrow as pa
 
-from ...errors import InputCorrupt, InputEmpty, NoPsms, ToolError
+from ...errors import InputCorrupt, NoPsms, ToolError
 from ...psms.search import ReadOptions, Search
 from ..source import open_binary
 from .cells import Cells, arrow_column
@@ -39,7 +39,7 @@ def from_frame(frame: pd.DataFrame, options: ReadOptions) -> Search:
     names = unique_names([str(name) for name in frame.columns])
     layout = layout_of(source, names, options)
     if frame.empty:
-        raise InputEmpty("The DataFrame has no rows.")
+        raise NoPsms("The DataFrame has no rows.")
     columns = {name: pa.chunked_array([arrow_column(frame.iloc[:, names.index(name)])]) for name in layout.kept}
     return to_search(Cells(source, columns, len(frame)), layout, "table")
 

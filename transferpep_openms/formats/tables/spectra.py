@@ -1,5 +1,6 @@
 """Which rows of a table belong to the same spectrum."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,55 +10,54 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from ...notices import Notice
 from ...psms.search import TARGET, UNLABELLED
-from .cells import Cells, per_distinct
-from .layouts import plain
+from .cells import Cells, first_filled, per_distinct
+from .engine import Engine, plain
+from .layouts import Layout
 
 # The PSM ids of Comet and Crux (run_scan_charge_rank), MS-GF+ (run_SII_..._scan_charge_rank) and MSFragger
 # (run.scan.scan.charge_rank).
 _PSM_ID = r"^(?i:target_|decoy_)?(?P<run>.*?)(?:_SII_\d+_\d+_|\.\d+\.|_)(?P<scan>\d+)[_.](?P<charge>\d{1,2})_\d+$"
+# The title that the TPP and msconvert give a spectrum: run.scan.scan.charge
+_AFTER_CHARGE = r"(\.dta)?( File:.*)?$"
+_TITLE = rf"^.+\.\d+\.\d+\.\d{{0,2}}{_AFTER_CHARGE}"
+_MOST_RANKS = 20
 # Da. The masses given for one precursor differ by rounding, and by a correction of up to three isotope peaks.
 _SAME_PRECURSOR = 3.5
 
 
-def read_spectra(cells: Cells, roles: Mapping[str, str]) -> dict[str, Any]:
+def read_spectra(cells: Cells, roles: Mapping[str, str], layout: Layout) -> dict[str, Any]:
     """Each row's run and spectrum, and its charge if the PSM id holds one."""
     hits: dict[str, Any] = {}
-    in_id = pc.extract_regex(cells.text(roles["id"]), _PSM_ID) if "id" in roles else None
-    if in_id is not None and in_id.null_count:
-        in_id = None
-    if "spectrum" in roles:
-        spectrum = cells.text(roles["spectrum"])
-    elif "scan" in roles or in_id is not None:
-        scan = cells.text(roles["scan"]) if "scan" in roles else pc.struct_field(in_id, "scan")
-        if not pc.all(pc.ascii_is_decimal(scan)).as_py():
-            has_thousands = pc.match_substring_regex(scan, r"^\d{1,3}([,. ']\d{3})+$")
-            scan = pc.if_else(has_thousands, pc.replace_substring_regex(scan, r"\D", ""), scan)
-        spectrum = pc.replace_substring_regex(scan, r"^0*(\d+)(?:\.0+)?$", r"scan=\1")
-    elif "id" in roles:
-        spectrum = cells.text(roles["id"])
+    keys = {role: cells.text(roles[role]) for role in layout.engine.key if role in roles}
+    run = cells.text(roles["run"]) if "run" in roles else _run_by_engine(cells, roles, layout.engine)
+    if "scan" in keys:
+        keys["scan"] = _scans(keys["scan"], keys.get("spectrum"))
+    if "spectrum" in keys and not layout.is_ours and "spectrum" not in layout.named:
+        run, keys["spectrum"] = _without_charge(run, keys["spectrum"])
+    in_id = _fields(cells.text(roles["id"]), _PSM_ID) if "id" in roles else None
+    if in_id is not None:
+        keys["id"] = _scans(in_id.field("scan"), None)
+
+    if "precursor" in layout.roles:
+        spectrum = pc.binary_join_element_wise(*map(cells.text, layout.roles["precursor"]), "/")
+    elif keys:
+        spectrum = first_filled(keys.values())
     else:
-        cells.warnings.append(
-            Notice(
-                "input",
-                f"'{cells.source}' has no column of spectra, so each row counts as a spectrum.",
-                "If several rows can belong to one spectrum, name that column with -columns spectrum=HEADER.",
-            )
+        cells.warn(
+            f"'{cells.source}' has no column of spectra, so each row counts as a spectrum.",
+            "If several rows can belong to one spectrum, name that column with -columns spectrum=HEADER.",
         )
         spectrum = pa.repeat("", cells.size)
 
-    run = cells.text(roles["run"]) if "run" in roles else pa.repeat("", cells.size)
-    if in_id is not None:
-        hits["charge"] = pc.struct_field(in_id, "charge").cast(pa.int64()).to_numpy()
-        # An id that holds another number than the scan has some other meaning.
-        id_scan = pc.replace_substring_regex(pc.struct_field(in_id, "scan"), r"^0*(\d+)$", r"scan=\1")
-        if not pc.all(pc.equal(id_scan, spectrum)).as_py():
-            del hits["charge"]
+    # An id that holds another number than the scan has some other meaning.
+    if in_id is not None and pc.all(pc.equal(keys["id"], spectrum)).as_py():
+        hits["charge"] = in_id.field("charge").cast(pa.int64()).to_numpy()
         # What stands before the scan is a run's name, unless it changes from hit to hit.
-        elif "run" not in roles and pc.count_distinct(pc.struct_field(in_id, "run")).as_py() <= 4 + cells.size // 20:
-            run = pc.struct_field(in_id, "run")
-    hits["run"], hits["spectrum"] = per_distinct(run, str), per_distinct(spectrum, str)
+        if run is None and pc.count_distinct(in_id.field("run")).as_py() <= 4 + cells.size // 20:
+            run = in_id.field("run")
+    hits["run"] = np.full(cells.size, "", object) if run is None else per_distinct(run, str)
+    hits["spectrum"] = per_distinct(spectrum, str)
 
     # Percolator's results name no scan, only PSMs whose competition it has settled. Each id keeps its own row.
     if not roles.keys() & {"spectrum", "scan"} and "charge" in hits:
@@ -65,6 +65,57 @@ def read_spectra(cells: Cells, roles: Mapping[str, str]) -> dict[str, Any]:
     for row in np.flatnonzero(hits["spectrum"] == ""):
         hits["spectrum"][row] = f"row={row + 1}"
     return hits
+
+
+def _fields(text: pa.ChunkedArray, pattern: str) -> pa.StructArray | None:
+    """The pattern's groups in each cell, or None unless every cell matches."""
+    fields = pc.extract_regex(text, pattern)
+    return None if fields.null_count else fields.combine_chunks()
+
+
+def _run_by_engine(cells: Cells, roles: Mapping[str, str], engine: Engine) -> pa.Array | None:
+    if engine.run_in_title and (in_title := re.search(engine.run_in_title, cells.title)):
+        return pa.repeat(in_title["run"], cells.size)
+    in_id = _fields(cells.text(roles["id"]), engine.run_in_id) if engine.run_in_id and "id" in roles else None
+    return None if in_id is None else in_id.field("run")
+
+
+def _scans(scan: pa.Array, native_ids: pa.Array | None) -> pa.Array:
+    """Scan numbers as native ids, and "" where the number names no spectrum."""
+    if not pc.all(pc.ascii_is_decimal(scan)).as_py():
+        has_thousands = pc.match_substring_regex(scan, r"^\d{1,3}([,. ']\d{3})+$")
+        scan = pc.if_else(has_thousands, pc.replace_substring_regex(scan, r"\D", ""), scan)
+        scan = pc.replace_substring_regex(scan, r"^-1([.,]0+)?$|^(?i:na|nan|null)$|^(\d+)[.,]0+$", r"\2")
+    if native_ids is not None:
+        # Waters and Bruker instruments count scans within each function or frame.
+        scan = pc.if_else(pc.match_substring_regex(native_ids, r"\b(function|frame)="), "", scan)
+    # Where a peak list has no scan numbers, engines write -1, or 0 throughout.
+    if len(scan) > _MOST_RANKS and pc.all(pc.equal(scan, "0")).as_py():
+        return pa.repeat("", len(scan))
+    digits = pc.utf8_lpad(pc.utf8_ltrim(scan, "0"), 1, "0")
+    return pc.if_else(pc.ascii_is_decimal(scan), pc.binary_join_element_wise("scan=", digits, ""), scan)
+
+
+def _without_charge(run: pa.Array | None, titles: pa.ChunkedArray) -> tuple[pa.Array | None, pa.Array]:
+    """The run and the spectrum, where titles such as run.17.17.2 would make each charge of a scan a spectrum."""
+    if not pc.all(pc.match_substring_regex(titles, _TITLE)).as_py():
+        return run, titles
+    short = titles
+    if pc.any(pc.match_substring_regex(titles, r"\.dta$| File:")).as_py():
+        short = pc.replace_substring_regex(titles, _AFTER_CHARGE, "")
+        # Titles that differ only in what follows the charge belong to different spectra.
+        if pc.count_distinct(short) != pc.count_distinct(titles):
+            return run, titles
+    parts = pc.split_pattern(short, ".", max_splits=3, reverse=True)
+    stem, first, last = (pc.list_element(parts, at) for at in range(3))
+    if not pc.all(pc.equal(first, last)).as_py():
+        return run, titles
+    scans = _scans(first, None)
+    if run is None:
+        return stem, scans
+    # One peak list may hold several runs.
+    is_merged = pc.count_distinct(pc.binary_join_element_wise(run, stem, "\0")) != pc.count_distinct(run)
+    return run, pc.binary_join_element_wise(stem, scans, " ") if is_merged else scans
 
 
 def part_unnamed_runs(cells: Cells, hits: dict[str, Any], masses: NDArray[np.float64]) -> None:
@@ -81,7 +132,7 @@ def part_unnamed_runs(cells: Cells, hits: dict[str, Any], masses: NDArray[np.flo
     lightest[order] = masses[order][starts][np.cumsum(starts) - 1]
     _tell_apart(hits, "mass", lightest)
     cause = f"'{cells.source}' names no runs, and repeats scan numbers at other masses, which count as other spectra."
-    cells.warnings.append(Notice("input", cause, "Add a column 'run' to say which hits compete."))
+    cells.warn(cause, "Add a column 'run' to say which hits compete.")
 
 
 def keep_rows_apart(cells: Cells, roles: Mapping[str, str], hits: dict[str, Any]) -> None:
@@ -96,25 +147,17 @@ def keep_rows_apart(cells: Cells, roles: Mapping[str, str], hits: dict[str, Any]
     if earlier.any() and file and file != roles.get("run"):
         hits["run"] = per_distinct(cells.text(file), str) + ": " + hits["run"]
         earlier = repeats()
+    repeated = f"'{cells.source}' repeats {np.count_nonzero(earlier):,} spectrum ids"
     if earlier.any() and "score_name" not in roles and _are_rivals(hits):
-        cells.warnings.append(
-            Notice(
-                "input",
-                f"'{cells.source}' repeats {np.count_nonzero(earlier):,} spectrum ids, which are taken to be rival "
-                "hits "
-                "for one spectrum.",
-                "If they come from different runs, add a column 'run'.",
-            )
+        cells.warn(
+            f"{repeated}, which are taken to be rival hits for one spectrum.",
+            "If they come from different runs, add a column 'run'.",
         )
     elif earlier.any():
         hits["run"] = hits["run"] + np.array([f" #{count + 1}" for count in earlier.tolist()], object)
-        cells.warnings.append(
-            Notice(
-                "input",
-                f"'{cells.source}' repeats {np.count_nonzero(earlier):,} spectrum ids, which are taken to come from "
-                "different runs.",
-                "If such rows are rival hits for one spectrum, set -columns spectrum=spectrum.",
-            )
+        cells.warn(
+            f"{repeated}, which are taken to come from different runs.",
+            "If such rows are rival hits for one spectrum, set -columns spectrum=spectrum.",
         )
 
 

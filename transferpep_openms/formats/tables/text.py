@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import reduce
 from typing import NamedTuple, TextIO
 
@@ -13,7 +13,6 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from ...errors import InputCorrupt, NoPsms
-from ...notices import Notice
 from ..source import open_text
 from .cells import Cells
 from .layouts import Layout, recognised, unique_names
@@ -26,6 +25,7 @@ _BLOCK = 4_000_000  # characters
 _DELIMITERS = "\t,;|"
 # Percolator's optional row of starting weights, and comments.
 _NO_DATA = r'"?(?i:DefaultDirection)|# '
+_OFTEN_EMPTY = {"proteins", "more_proteins", "descriptions"}
 
 
 class _Shape(NamedTuple):
@@ -39,26 +39,33 @@ class _Shape(NamedTuple):
 def read_cells(path: str, layout_of: Callable[[list[str]], Layout], named: list[str]) -> tuple[Cells, Layout]:
     """Read the columns that the file's layout keeps. `named` are headers that the user gave."""
     with open_text(path) as stream:
-        names, delimiter, line = _find_header(path, stream, named)
+        names, delimiter, title = _find_header(path, stream, named)
         layout = layout_of(names)
-        last_is_list = names[-1] in layout.roles.get("proteins", ())
-        needed = {name for role, found in layout.roles.items() for name in found if role != "proteins"}
-        fewest = max((at + 1 for at, name in enumerate(names) if name in needed or name == layout.score), default=1)
-        shape = _Shape(path, delimiter, names, max(fewest, len(names) // 2), last_is_list)
-        chunks: dict[str, list[pa.Array]] = {name: [] for name in layout.kept}
-        size = 0
-        for block in _blocks(path, stream):
-            columns = _split(block, shape) or _split_by_row(block, shape, line)
-            line += block.count("\n")
-            is_data = _is_data(columns, shape)
-            size += is_data.true_count
-            for name, column in zip(names, columns, strict=True):
-                if name in chunks:
-                    chunks[name].append(column.filter(is_data) if is_data.false_count else column)
+        cells = read_rows(path, blocks(path, stream), names, delimiter, len(title) + 1, layout)
+    cells.title = "".join(title)
+    return cells, layout
+
+
+def read_rows(path: str, text: Iterable[str], names: list[str], delimiter: str, line: int, layout: Layout) -> Cells:
+    """The rows in the blocks of `text`, which follows the header in line number `line`."""
+    last_is_list = names[-1] in layout.roles.get("proteins", ())
+    needed = {name for role, found in layout.roles.items() if role not in _OFTEN_EMPTY for name in found}
+    fewest = max((at + 1 for at, name in enumerate(names) if name in needed or name in layout.scores[:1]), default=1)
+    shape = _Shape(path, delimiter, names, max(fewest, len(names) // 2), last_is_list)
+    chunks: dict[str, list[pa.Array]] = {name: [] for name in layout.kept}
+    size = 0
+    for block in text:
+        columns = _split(block, shape) or _split_by_row(block, shape, line)
+        line += block.count("\n")
+        is_data = _is_data(columns, shape)
+        size += is_data.true_count
+        for name, column in zip(names, columns, strict=True):
+            if name in chunks:
+                chunks[name].append(column.filter(is_data) if is_data.false_count else column)
     if not size:
         raise NoPsms(f"'{path}' has a header but no rows. Check that the step that wrote it finished.")
     cells = Cells(path, {name: pa.chunked_array(parts) for name, parts in chunks.items()}, size, delimiter)
-    return _only_matches(cells, layout), layout
+    return _only_matches(cells, layout)
 
 
 def _only_matches(cells: Cells, layout: Layout) -> Cells:
@@ -70,16 +77,9 @@ def _only_matches(cells: Cells, layout: Layout) -> Cells:
     count = pc.sum(is_match).as_py()
     if count in (0, cells.size):
         return cells
-    columns = {name: column.filter(is_match) for name, column in cells.columns.items()}
-    matches = Cells(cells.source, columns, count, cells.delimiter)
-    matches.warnings.append(
-        Notice(
-            "input",
-            f"'{cells.source}' has {cells.size - count:,} rows without a peptide. They were left out.",
-            "Check that they are no matches.",
-        )
-    )
-    return matches
+    cause = f"'{cells.source}' has {cells.size - count:,} rows without a peptide. They were left out."
+    cells.warn(cause, "Check that they are no matches.")
+    return cells.replaced({name: column.filter(is_match) for name, column in cells.columns.items()})
 
 
 def read_line(path: str, stream: TextIO) -> str:
@@ -91,10 +91,11 @@ def read_line(path: str, stream: TextIO) -> str:
     return line
 
 
-def _find_header(path: str, stream: TextIO, named: list[str]) -> tuple[list[str], str, int]:
-    """The first line with two known column names, its delimiter and its number. Titles above it are passed over."""
+def _find_header(path: str, stream: TextIO, named: list[str]) -> tuple[list[str], str, list[str]]:
+    """The first line with two known column names, its delimiter, and the lines above it."""
     widest: list[str] = []
-    for number in range(1, MAX_TITLE_LINES + 2):
+    title: list[str] = []
+    while len(title) <= MAX_TITLE_LINES:
         line = read_line(path, stream)
         if max(map(line.count, _DELIMITERS)) >= MAX_COLUMNS:
             raise InputCorrupt(f"'{path}' has more than the limit of {MAX_COLUMNS:,} columns. Keep those of the PSMs.")
@@ -110,7 +111,8 @@ def _find_header(path: str, stream: TextIO, named: list[str]) -> tuple[list[str]
         if known >= 2:
             while not names[-1].strip():
                 names.pop()
-            return unique_names(names), delimiter, number
+            return unique_names(names), delimiter, title
+        title.append(line)
     shown = ", ".join(repr(name[:30]) for name in widest[:12])
     raise InputCorrupt(
         f"'{path}' is in no known format: no header names the columns of a PSM table (found {shown}). "
@@ -118,7 +120,7 @@ def _find_header(path: str, stream: TextIO, named: list[str]) -> tuple[list[str]
     )
 
 
-def _blocks(path: str, stream: TextIO) -> Iterator[str]:
+def blocks(path: str, stream: TextIO) -> Iterator[str]:
     """Whole lines, some megabytes at a time. A block runs on a little where it would end inside a quoted cell."""
     while block := stream.read(_BLOCK):
         block += read_line(path, stream)

@@ -1,0 +1,276 @@
+"""One entry for each program's table. The first entry that recognises a header reads the table.
+
+To add a program, add its entry here and its row to tests/formats/tables/test_engines.py, and run docs/list_engines.py.
+"""
+
+from ...psms.search import DECOY, TARGET
+from .engine import HIGHER, LOWER, Engine
+
+OUR_COLUMNS = "file + spectrum + peptide + modifications + proteins + charge + score + is_decoy"
+_POSITION_IN_PROTEIN = (r"\(\d+\)(,|$)", "\t")
+_FIRST_OF_LIST = (r"\|.*", "")
+_TOO_LONG = ("^Output too long for Excel$", "")
+
+ANY_TABLE = Engine("", "any other table", "")
+# An mzTab file names its runs and its scores above the table.
+MZTAB = Engine(
+    "",
+    "mzTab 1.0",
+    "spectra_ref + sequence",
+    {
+        "spectrum": "spectra_ref",
+        "peptide": "sequence",
+        "proteins": "accession",
+        "decoy": "opt_global_cv_MS:1002217_decoy_peptide | opt_global_cv_PRIDE:0000303_decoy_hit",
+        "label": "opt_global_target_decoy",
+        "mz": "exp_mass_to_charge",
+        "observed_mass": "exp_mass_to_charge",
+        "calculated_mass": "calc_mass_to_charge",
+        "before": "pre",
+        "after": "post",
+    },
+    notation="4-UNIMOD:21",
+    rewrites={"rt": _FIRST_OF_LIST, "charge": _FIRST_OF_LIST, "modifications": ("^0$", "")}
+    | {"proteins": _POSITION_IN_PROTEIN},
+)
+ENGINES = (
+    Engine("", "`-out_table` of these tools", f"{OUR_COLUMNS} + score_name", notation="Phospho (S)", separator=";"),
+    Engine("", "`read_psms`", OUR_COLUMNS, notation="Phospho (S)"),
+    MZTAB,
+    Engine(
+        "Sage",
+        "`results.sage.tsv`, `.parquet` and `.pin`",
+        "sage_discriminant_score | ln(hyperscore)",
+        scores={"sage_discriminant_score": HIGHER, "hyperscore": HIGHER, "ln(hyperscore)": HIGHER},
+        notation="S[+79.9663]",
+        separator=";",
+        rt_in_minutes=True,
+    ),
+    Engine(
+        "mokapot",
+        "`mokapot.psms.txt` and `targets.psms.tsv`",
+        "mokapot score | mokapot q-value",
+        scores={"mokapot score": HIGHER, "score": HIGHER},
+    ),
+    Engine("Percolator", "results for PSMs", "posterior_error_prob", scores={"score": HIGHER}),
+    Engine(
+        "Percolator",
+        "results for PSMs from Crux",
+        "percolator score",
+        scores={"percolator score": HIGHER},
+        rewrites={"proteins": _POSITION_IN_PROTEIN},
+    ),
+    Engine(
+        "MS-GF+",
+        "`.tsv` from MzIDToTsv or MzidToTsvConverter",
+        "MSGFScore + DeNovoScore",
+        {"spectrum": "SpecID | SpecIndex", "id": "", "mz": "Precursor", "rt": "ScanTime(Min)"},
+        scores={"SpecEValue": LOWER, "MSGFDB_SpecEValue": LOWER, "SpecProb": LOWER, "MSGFScore": HIGHER},
+        key=("scan", "spectrum"),
+        notation="S+79.966",
+        separator=";",
+        rewrites={"proteins": (r"\(pre=[^,()]*,post=[^,()]*\);?", "\t")},
+    ),
+    Engine(
+        "FragPipe",
+        "`psm.tsv`",
+        "Spectrum + Assigned Modifications | Spectrum + Mapped Proteins",
+        {
+            "run": "",  # "Spectrum File" is an intermediate file, and "Spectrum" starts with the run
+            "proteins": "Protein",
+            "mz": "Observed M/Z",
+            "rt": "Retention",
+            "missed": "Number of Missed Cleavages",
+            "before": "Prev AA",
+            "after": "Next AA",
+        },
+        scores={"Expectation": LOWER, "Hyperscore": HIGHER},
+        notation="4S(79.9663)",
+        separator=", ",
+    ),
+    Engine(
+        "MSFragger",
+        "`.tsv`",
+        "modification_info + hyperscore",
+        {
+            "modifications": "modification_info",
+            "observed_mass": "precursor_neutral_mass",
+            "calculated_mass": "calc_neutral_pep_mass",
+            "missed": "num_missed_cleavages",
+            "before": "peptide_prev_aa",
+            "after": "peptide_next_aa",
+        },
+        scores={"expectscore": LOWER, "hyperscore": HIGHER},
+        notation="4S(79.9663)",
+        separator=";",
+        has_fasta_headers=True,
+        rt_in_minutes=True,
+        rewrites={"more_proteins": ("@@", "\t")},
+    ),
+    Engine(
+        "MSFragger",
+        "`.pin`",
+        "log10_evalue + hyperscore",
+        scores={"log10_evalue": LOWER, "hyperscore": HIGHER},
+        notation="S[79.9663]",
+        separator=";",
+        rt_in_minutes=True,
+    ),
+    Engine("MetaMorpheus", "cross-links", "Beta Peptide Full Sequence", refusal="holds cross-linked pairs of peptides"),
+    Engine(
+        "MetaMorpheus",
+        "`.psmtsv`",
+        "Full Sequence + Decoy/Contaminant/Target | Full Sequence + Base Sequence + Notch",
+        {
+            "modifications": "",  # "Mods" repeats the names, without positions or separators
+            "descriptions": "Protein Name | Name",
+            "decoy": "Decoy/Contaminant/Target",
+            "rt": "Scan Retention Time",
+            "mass_shift": "Mass Diff (Da)",
+            "before": "Previous Amino Acid | Previous Residue",
+            "after": "Next Amino Acid | Next Residue",
+        },
+        scores={"Score": HIGHER},
+        notation="S[Common Biological:Phosphorylation on S]",
+        separator="|",
+        alternatives=r"\|| or ",
+        labels={"t": TARGET, "c": TARGET, "et": TARGET, "d": DECOY, "ed": DECOY},
+        rt_in_minutes=True,
+        rewrites={"peptide": _TOO_LONG, "proteins": _TOO_LONG},
+    ),
+    Engine(
+        "MaxQuant",
+        "`msms.txt` and `evidence.txt`",
+        "Raw file + Modified sequence | Raw file + Reverse | Raw file + Scan index",
+        {
+            "scan": "Scan number | MS/MS scan number",
+            "proteins": "Proteins | Leading proteins",  # only the latter names a decoy's protein
+        },
+        scores={"Score": HIGHER},
+        notation="S(Phospho (STY)), S(ph), pS",
+        separator=";",
+        rt_in_minutes=True,
+    ),
+    Engine(
+        "Crux",
+        "`.txt` from Tide and Comet",
+        "spectrum precursor m/z | flanking aa",
+        scores={"combined p-value": LOWER, "e-value": LOWER, "exact p-value": LOWER, "res-ev p-value": LOWER}
+        | {"tailor score": HIGHER, "xcorr score": HIGHER},
+        notation="4_V_79.97",
+        rewrites={"proteins": _POSITION_IN_PROTEIN},
+    ),
+    Engine(
+        "Comet",
+        "`.txt`",
+        "plain_peptide + xcorr",
+        {"before": "prev_aa", "after": "next_aa"},
+        scores={"e-value": LOWER, "xcorr": HIGHER},
+        run_in_title=r"CometVersion[^\t]*\t(?:[^\t]*[/\\])?(?P<run>[^\t]+)",
+        notation="4_V_79.966331",
+    ),
+    Engine(
+        "Oktoberfest",
+        "`original.tab` and `rescore.tab`",
+        "ScanNr + UnknownFragmentationMethod | ScanNr + andromeda",
+        {"observed_mass": ""},  # "ExpMass" numbers the spectra
+        scores={"spectral_angle": HIGHER, "andromeda": HIGHER},
+        run_in_id=r"^(?P<run>.+?)-\d+-(?:\[[^\]]*\]-)?(?:[A-Z]|\[[^\]]*\])+(?:-\[[^\]]*\])?-\d{1,2}(?:-\d+)?$",
+        notation="S[UNIMOD:21]",
+        rt_in_minutes=True,
+    ),
+    Engine(
+        "Proteome Discoverer",
+        "PSMs exported as text, also with R's headers",
+        "PSM Ambiguity | Identifying Node | First Scan + Annotated Sequence | First Scan + Master Protein Accessions",
+        {
+            "run": "Spectrum File | File ID",
+            "spectrum": "",
+            "proteins": "Protein Accessions | Protein Group Accessions | Master Protein Accessions",
+            "mz": "m/z [Da] | mz in Da",
+            "rt": "RT [min] | RT in min",
+            "observed_mass": "MH+ [Da] | MHplus in Da",
+            "calculated_mass": "Theo. MH+ [Da] | Theo MHplus in Da",
+            "missed": "X..Missed.Cleavages | Number of Missed Cleavages",
+        },
+        scores={"Percolator SVMScore": HIGHER, "Expectation Value": LOWER, "Exp Value": LOWER}
+        | {"Ions Score": HIGHER, "XCorr": HIGHER, "Amanda Score": HIGHER},
+        notation="S4(Phospho)",
+        list_is_complete=True,
+        separator=";",
+    ),
+    Engine(
+        "PeptideShaker",
+        "PSM reports",
+        "Protein(s) + Spectrum Title | Protein(s) + Identification Charge",
+        {
+            "scan": "Spectrum Scan Number",
+            "modifications": "Variable Modifications",
+            "fixed_modifications": "Fixed Modifications",
+            "proteins": "Protein(s)",
+            "charge": "Identification Charge",
+            "before": "AAs Before",
+            "after": "AAs After",
+        },
+        scores={"Score": HIGHER, "Confidence [%]": HIGHER},
+        notation="Phosphorylation of S(4), S<p>",
+        list_is_complete=True,
+        separator=", ",
+        rewrites={"rt": (r"^-1(\.0)?$", "")},
+    ),
+    Engine(
+        "OMSSA",
+        "`.csv`",
+        "Spectrum number + Defline",
+        {"spectrum": "Filename/id", "scan": "Spectrum number", "proteins": "Accession | Defline"}
+        | {"observed_mass": "Mass", "calculated_mass": "Theo Mass"},
+        scores={"E-value": LOWER},
+        notation="phosphorylation of S:4",
+        list_is_complete=True,
+        separator="\t",
+        has_fasta_headers=True,
+        rewrites={"proteins": (r"^(BL_ORD_ID:)?\d+$", "")},  # a place in the database is no accession
+    ),
+    Engine(
+        "MS Amanda",
+        "`.csv`",
+        "Amanda Score + Weighted Probability",
+        {"spectrum": "Title"},
+        scores={"Amanda Score": HIGHER},
+        notation="S4(Phospho|79.966331|variable)",
+        list_is_complete=True,
+        separator=";",
+    ),
+    Engine(
+        "AlphaDIA",
+        "`precursors.tsv` and `.parquet`",
+        "mod_sites + proba | precursor.mod_sites",
+        {
+            "run": "raw.name",
+            "peptide": "precursor.sequence",
+            "modifications": "precursor.mods",
+            "sites": "precursor.mod_sites",
+            "proteins": "pg.proteins",
+            "decoy": "precursor.decoy",
+            "mz": "mz_observed | precursor.mz.observed",
+            "rt": "rt_observed | precursor.rt.observed",
+        },
+        scores={"proba": LOWER, "precursor.proba": LOWER},
+        precursor=("peptide", "modifications", "sites", "charge", "channel", "precursor.channel", "decoy"),
+        notation="Phospho@S",
+        separator=";",
+        decoys_keep_sequence=True,
+    ),
+    Engine(
+        "DIA-NN",
+        "`report.tsv` and `.parquet`",
+        "Precursor.Id + Modified.Sequence",
+        scores={"CScore": HIGHER, "PEP": LOWER},
+        precursor=("peptide", "charge", "Channel", "decoy"),
+        notation="S(UniMod:21)",
+        separator=";",
+        decoys_keep_sequence=True,
+        rt_in_minutes=True,
+    ),
+    Engine("", "Percolator's input, `.pin`", "Label + ScanNr + Peptide"),
+)
