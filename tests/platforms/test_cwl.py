@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.formats.idparquet.folders import convert, load
 from transferpep_openms.topp import main
 
 from .outputs import TOOLS, assert_holds, output_parameters
@@ -72,3 +73,12 @@ def test_the_nested_description_runs_the_nested_job(cwltool, jobs, tmp_path):
     assert json.loads((tmp_path / "ProteinFDR.json").read_text())["search"]["missed_cleavages"] == 4
     results = cwltool(tool.name, tmp_path / "ProteinFDR.json", tmp_path)
     assert "'search:missed_cleavages': 4" in Path(results["log_file"]["path"]).read_text()
+
+
+def test_an_idparquet_goes_in_and_comes_back_as_a_directory(cwltool, search, tmp_path):
+    [tool] = [tool for tool in TOOLS if tool.name == "TransferPEP"]
+    folder = convert(search, tmp_path / "run.idparquet")
+    assert main(tool, ["-in", folder, "-out", "scored.idparquet", "-write_json", tmp_path]) == 0
+    [result] = cwltool(tool.name, tmp_path / "TransferPEP.json")["out_files"]
+    assert result["class"] == "Directory"
+    assert load(result["path"])[1][0].getScoreType() == "q-value"

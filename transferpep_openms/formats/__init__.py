@@ -10,7 +10,8 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..errors import IncompatibleInput, InputCorrupt
-from ..outputs import writing
+from ..outputs import FOLDER_FORMAT, writing
+from . import idparquet
 from .head import Head, is_mascot, is_pin, read_head
 from .source import FilePath
 
@@ -48,6 +49,15 @@ FORMATS = (
         loader="idxml.reader:load",
         storer="idxml.writer:store",
     ),
+    Format(
+        "idparquet",
+        "idparquet",
+        (FOLDER_FORMAT,),
+        idparquet.recognises,
+        "idparquet.reader:read",
+        loader="idparquet.reader:load",
+        storer="idparquet.writer:store",
+    ),
     Format("mzid", "mzIdentML", ("mzid",), _xml("mzidentml"), "mzid.reader:read", "mzid.writer:write"),
     Format("pepXML", "pepXML", ("pepXML", "xml"), _xml("msms_pipeline_analysis"), "pepxml.reader:read"),
     Format("protXML", "protXML", ("protXML",), _xml("protein_summary")),
@@ -81,7 +91,7 @@ def detect(path: FilePath) -> Format:
 
 def output_format(name: FilePath) -> Format:
     """An output's format, from its extension. It is idXML for any other, since workflow engines make extensions up."""
-    extension = str(name).lower().removesuffix(".gz").rpartition(".")[2]
+    extension = Path(name).name.lower().removesuffix(".gz").rpartition(".")[2]
     return next((each for each in WRITABLE if extension in map(str.lower, (each.title, *each.extensions))), WRITABLE[0])
 
 

@@ -11,13 +11,14 @@ from ..topp import Parameter
 from ..topp.files import paths, same_file
 
 PSM_FORMATS = (*(name for each in READABLE for name in each.extensions), "gz")
+_ONE_OR_EACH = "Give one for each, or one idXML or idparquet."
 
 IN = Parameter(
     "in",
     "input-file",
     [],
-    "Search results, not yet filtered and with their decoys: idXML, mzIdentML, pepXML, Mascot .dat, Percolator .pin "
-    "or a table, plain or gzipped. Several files are estimated together.",
+    "Search results, not yet filtered and with their decoys: idXML, idparquet, mzIdentML, pepXML, Mascot .dat, "
+    "Percolator .pin or a table, plain or gzipped. Several files are estimated together.",
     is_list=True,
     required=True,
     formats=PSM_FORMATS,
@@ -27,7 +28,7 @@ OUT = Parameter(
     "output-file",
     [],
     "The same identifications with their PEPs and q-values; nothing is filtered out. Give one file for each input, "
-    "or one idXML file for all.",
+    "or one idXML or idparquet for all.",
     is_list=True,
     formats=tuple(each.extensions[0] for each in WRITABLE),
 )
@@ -111,9 +112,9 @@ def check_files(values: Mapping[str, Any], parameters: Sequence[Parameter]) -> N
     """Check the files of a tool with -in and -out. Each -out may replace its own input."""
     inputs, outs = values["in"], [path for each, path in paths(parameters, values) if each.name == "out"]
     if len(outs) > 1 and len(outs) != len(inputs):
-        raise IllegalParameter(f"-out has {len(outs)} files for {len(inputs)} inputs. Give one for each, or one idXML.")
+        raise IllegalParameter(f"-out has {len(outs)} files for {len(inputs)} inputs. {_ONE_OR_EACH}")
     if len(outs) == 1 < len(inputs) and not (kind := output_format(outs[0])).storer:
-        raise IllegalParameter(f"Several inputs cannot go into one {kind.title} file. Give one for each, or one idXML.")
+        raise IllegalParameter(f"Several inputs cannot go into one {kind.title} file. {_ONE_OR_EACH}")
     if repeated := [path for path, count in Counter(map(os.path.realpath, inputs)).items() if count > 1]:
         raise IllegalParameter(f"'{repeated[0]}' is given twice for -in, which would count it twice. Give it once.")
     check_outputs(values, parameters, dict(zip(outs, inputs, strict=True)) if len(outs) == len(inputs) else {})

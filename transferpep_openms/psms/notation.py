@@ -95,7 +95,7 @@ def _parse_any(text: str) -> ParsedPeptide:
     while rule := _GLOBAL.match(body):
         everywhere.append((rule[1], rule[2].split(",")))
         body = body[rule.end() :]
-    sequence, marks = _scan(body, text)
+    sequence, marks = split_marks(body, text)
     for mark, sites in everywhere:
         marks += [(at, mark) for at in range(len(sequence) + 2) if site_at(sequence, at) in sites]
     found = [from_text(mark, sequence, position) for position, mark in marks]
@@ -133,7 +133,7 @@ def site_at(peptide: str, position: int) -> str:
     return N_TERM if position == 0 else C_TERM if position > len(peptide) else peptide[position - 1]
 
 
-def _scan(body: str, text: str) -> tuple[str, list[tuple[int, str]]]:
+def split_marks(body: str, text: str) -> tuple[str, list[tuple[int, str]]]:
     """The residues, and the text of each modification with its position."""
     sequence, marks, at, at_end = "", [], 0, False
     while at < len(body):

@@ -5,8 +5,8 @@ doc: "Estimates a p-value and a q-value for each protein group."
 baseCommand: "ProteinFDR"
 inputs:
   in:
-    type: "File[]?"
-    doc: "Scored proteins (idXML or protXML), or PSMs with PEPs such as TransferPEP writes; not yet filtered, and with their decoys. Several files of PSMs are one study. Give either this or -spectra."
+    type: ["null", {"type": "array", "items": ["File", "Directory"]}]
+    doc: "Scored proteins (idXML, idparquet or protXML), or PSMs with PEPs such as TransferPEP writes; not yet filtered, and with their decoys. Several files of PSMs are one study. Give either this or -spectra."
     inputBinding:
       prefix: "-in"
   out:
@@ -81,7 +81,7 @@ inputs:
     inputBinding:
       prefix: "-decoy_ratio"
   "null":
-    type: "File[]?"
+    type: ["null", {"type": "array", "items": ["File", "Directory"]}]
     doc: "The searches of the same spectra against the databases from PermuteDatabase, each processed like the input. Their decoy proteins make the null distribution. Without them, the input's own decoys serve as one permutation. PEPs that were fitted to each search apart make this null slightly too low; -score avoids that."
     inputBinding:
       prefix: "-null"
@@ -226,7 +226,7 @@ inputs:
       prefix: "-test"
 outputs:
   out_file:
-    type: "File?"
+    type: ["null", "File", "Directory"]
     outputBinding:
       glob: "$(inputs.out)"
   out_table_file:

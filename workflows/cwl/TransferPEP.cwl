@@ -5,13 +5,13 @@ doc: "Estimates how far to trust each identification in a small group, such as a
 baseCommand: "TransferPEP"
 inputs:
   in:
-    type: "File[]"
-    doc: "Search results, not yet filtered and with their decoys: idXML, mzIdentML, pepXML, Mascot .dat, Percolator .pin or a table, plain or gzipped. Several files are estimated together."
+    type: [{"type": "array", "items": ["File", "Directory"]}]
+    doc: "Search results, not yet filtered and with their decoys: idXML, idparquet, mzIdentML, pepXML, Mascot .dat, Percolator .pin or a table, plain or gzipped. Several files are estimated together."
     inputBinding:
       prefix: "-in"
   out:
     type: "string[]?"
-    doc: "The same identifications with their PEPs and q-values; nothing is filtered out. Give one file for each input, or one idXML file for all."
+    doc: "The same identifications with their PEPs and q-values; nothing is filtered out. Give one file for each input, or one idXML or idparquet for all."
     inputBinding:
       prefix: "-out"
   out_table:
@@ -172,7 +172,7 @@ inputs:
       prefix: "-test"
 outputs:
   out_files:
-    type: "File[]?"
+    type: ["null", {"type": "array", "items": ["File", "Directory"]}]
     outputBinding:
       glob: "$(inputs.out)"
   out_table_file:

@@ -14,8 +14,8 @@ PARAMETERS = (
         "in",
         "input-file",
         [],
-        "Scored proteins (idXML or protXML), or PSMs with PEPs such as TransferPEP writes; not yet filtered, and with "
-        "their decoys. Several files of PSMs are one study. Give either this or -spectra.",
+        "Scored proteins (idXML, idparquet or protXML), or PSMs with PEPs such as TransferPEP writes; not yet "
+        "filtered, and with their decoys. Several files of PSMs are one study. Give either this or -spectra.",
         is_list=True,
         formats=PROTEIN_FORMATS,
     ),
@@ -24,7 +24,7 @@ PARAMETERS = (
         "output-file",
         "",
         "The identifications, with a p-value and a q-value for each protein and group; nothing is filtered out.",
-        formats=("idXML",),
+        formats=("idXML", "idparquet"),
     ),
     replace(common.OUT_TABLE, description="A table with one row for each protein group."),
     common.OUT_SUMMARY,
