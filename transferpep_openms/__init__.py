@@ -4,10 +4,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .api import annotate, annotate_table, read_psms
+    from .api import annotate, annotate_table, protein_fdr, read_psms, rescore, rescore_table
 
 __version__ = "0.1.0"
-__all__ = ["__version__", "annotate", "annotate_table", "read_psms"]
+__all__ = ["__version__", "annotate", "annotate_table", "protein_fdr", "read_psms", "rescore", "rescore_table"]
 
 
 def __getattr__(name: str) -> Any:

@@ -1,4 +1,4 @@
-"""TransferPEP from Python."""
+"""The tools from Python. Each function's keywords are its tool's flags."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -7,23 +7,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .errors import IllegalParameter
-from .pipeline import inputs
-from .pipeline.grouping import DEFAULT_GROUPS, Grouping, read_accessions
+from .pipeline.findings import Result, ResultTable, SummaryDict
+from .pipeline.grouping import DEFAULT_GROUPS
 from .pipeline.inputs import Reading
 from .pipeline.messages import log_warnings
 from .pipeline.study import Loading, load, pooled, whole
-from .psms.search import GROUPS, ReadOptions, Search
 from .psms.table import psm_table
-from .report.summary import plain
-from .tools.transfer_pep import gather, job, results
-from .tools.transfer_pep.settings import Fitting, Settings
+from .tools.mixture_pep import in_memory as mixture_pep
+from .tools.mixture_pep.summary_types import MixtureSummary
+from .tools.protein_fdr import in_memory as proteins
+from .tools.protein_fdr.summary import ProteinSummary
+from .tools.transfer_pep import in_memory as transfer_pep
+from .tools.transfer_pep.summary import TransferSummary
 
-FilePath = str | os.PathLike[str]
+Groups = Iterable[str] | str | None
 
 
 def read_psms(
-    path: FilePath,
+    path: str | os.PathLike[str],
     score: str | None = None,
     decoy_string: str | None = None,
     *,
@@ -45,99 +46,55 @@ def read_psms(
 
 
 def annotate(
-    peptide_ids: Any, protein_ids: list[Any], groups: Iterable[str] | str = DEFAULT_GROUPS, **options: Any
-) -> dict[str, Any]:
-    """Add PEPs and q-values to pyOpenMS identifications, in place, and return the summary.
+    peptide_ids: Any, protein_ids: list[Any], groups: Groups = DEFAULT_GROUPS, **options: Any
+) -> SummaryDict[TransferSummary]:
+    """TransferPEP: add PEPs and q-values within groups to pyOpenMS identifications, in place.
 
-    `options` are TransferPEP's flags: method, score, score_direction, decoy_string, group_proteins (a path or
-    accessions), level, main_score, fdr, decoy_ratio, plus_one, case and bandwidth. After an error nothing is changed.
+    `options` are the tool's flags, such as `main_score="pep"`; `group_proteins` is a path or the accessions. The
+    result is the summary as a dict, which also has `write_report(path)`. After an error nothing is changed.
     """
-    import pyopenms
-
-    from .adapter.describe import describe
-    from .adapter.extract import extract as as_document
-    from .adapter.results import annotated
-    from .adapter.write_back import write_back
-
-    settings = _settings(groups, **options)
-    if any(isinstance(each, pyopenms.PeptideIdentification) for each in protein_ids):
-        raise IllegalParameter("The arguments are swapped. Call annotate(peptide_ids, protein_ids).")
-    peptides = peptide_ids
-    if not isinstance(peptide_ids, pyopenms.PeptideIdentificationList):
-        peptides = pyopenms.PeptideIdentificationList()
-        for identification in peptide_ids:
-            peptides.append(identification)
-    document = as_document(protein_ids, peptides)
-    loaded, values, summary = _estimate(describe(document, ReadOptions(), "peptide_ids"), settings)
-    marks = results.annotation(loaded.search, loaded.decoys, values, settings)
-    write_back(protein_ids, peptides, document, annotated(loaded.search, marks))
-    if peptides is not peptide_ids:
-        peptide_ids[:] = list(peptides)
-    return summary
+    return transfer_pep.on_objects(peptide_ids, protein_ids, groups=groups, **options)
 
 
-def annotate_table(table: pd.DataFrame, groups: Iterable[str] | str = DEFAULT_GROUPS, **options: Any) -> pd.DataFrame:
-    """Return a copy of a table of PSMs, row for row, with the result columns of `-out_table` added.
+def annotate_table(table: pd.DataFrame, groups: Groups = DEFAULT_GROUPS, **options: Any) -> pd.DataFrame:
+    """TransferPEP: return a copy of a table of PSMs, row for row, with the result columns of `-out_table` added.
 
     The table is read as a file would be; `columns={"peptide": "Sequence", ...}` names what its headers do not tell.
     The other `options` are those of `annotate`. Rows that lost their spectrum have `is_best` False and results of 1.
-    A column that is in the way is kept as `former:<name>`. `attrs["summary"]` holds the summary.
+    A column that is in the way is kept as `former:<name>`. `attrs["summary"]` holds what `annotate` returns.
     """
-    from .formats.tables.reader import from_frame
-
-    settings = _settings(groups, **options)
-    search = from_frame(table, ReadOptions(None, settings.reading.columns))
-    loaded, values, summary = _estimate(search, settings)
-    marked = results.annotation(loaded.search, loaded.decoys, values, settings)
-    added: dict[str, Any] = {"is_best": marked.is_best}
-    for name, column in results.result_columns(values).items():
-        rest = "" if column.dtype == object else np.nan if np.isnan(column).all() else 1.0
-        added[name] = np.full(len(table), rest, column.dtype)
-        added[name][values.rows] = column
-    added["groups"] = marked.values[GROUPS]
-    is_ours = {"groups", "global_q_value", "peptide_q_value"} <= set(table.columns)
-    result = table.rename(columns={} if is_ours else {name: f"former:{name}" for name in added}).assign(**added)
-    if "is_decoy" not in table:
-        result["is_decoy"] = psm_table(search, np.arange(len(table)), values.label(loaded.decoys), loaded.scores)[
-            "is_decoy"
-        ].array
-    result.attrs["summary"] = summary
-    return result
+    return transfer_pep.on_table(table, groups=groups, **options).table
 
 
-def _estimate(search: Search, settings: Settings) -> tuple[inputs.Loaded, results.Results, dict[str, Any]]:
-    gathered = gather.from_searches([search], settings, Loading())
-    pool, model, summary = job.estimate(gathered)
-    log_warnings(summary.warnings)
-    assert gathered.loaded  # there is one input
-    return gathered.loaded, results.apply(model, pool, pool.parts[0]), plain(summary)
+def rescore(peptide_ids: Any, protein_ids: list[Any], **options: Any) -> Result[MixtureSummary]:
+    """MixturePEP: rescore pyOpenMS identifications and add their PEPs and q-values, in place.
+
+    `options` are the tool's flags, such as `model="adaptive"`. The result has `summary`, `table` (the rows of
+    `-out_table`) and `write_report(path)`. After an error nothing is changed.
+    """
+    return mixture_pep.on_objects(peptide_ids, protein_ids, **options)
 
 
-def _settings(
-    groups: Iterable[str] | str | None,
-    *,
-    method: str = "auto",
-    score: str | None = None,
-    score_direction: str | None = None,
-    decoy_string: str | None = None,
-    group_proteins: FilePath | Iterable[str] | None = None,
-    level: str = "psm",
-    main_score: str = "q-value",
-    fdr: float = 0.01,
-    decoy_ratio: float = 1.0,
-    plus_one: bool = False,
-    case: int | str = "auto",
-    bandwidth: float | None = None,
-    columns: Mapping[str, str] | None = None,
-) -> Settings:
-    if isinstance(group_proteins, str | os.PathLike):
-        group_proteins = read_accessions(os.fspath(group_proteins))
-    specs = (groups,) if isinstance(groups, str) else tuple(groups or DEFAULT_GROUPS)
-    return Settings(
-        Reading(score, score_direction, decoy_string, dict(columns or {})),
-        Grouping(specs, None if group_proteins is None else tuple(sorted(set(group_proteins)))),
-        Fitting(method, case, bandwidth, plus_one, decoy_ratio),
-        level,
-        main_score,
-        fdr,
-    )
+def rescore_table(table: pd.DataFrame, **options: Any) -> ResultTable[MixtureSummary]:
+    """MixturePEP: return a copy of a table of PSMs, row for row, with the new score and its error rates added.
+
+    The new score is the column `mixturepep:score`, which `annotate_table` takes up. The `options` are those of
+    `rescore`, and `columns`. The result is a DataFrame that also has `summary` and `write_report(path)`.
+    """
+    return mixture_pep.on_table(table, **options)
+
+
+def protein_fdr(
+    peptide_ids: Any, protein_ids: Any = None, **options: Any
+) -> Result[ProteinSummary] | ResultTable[ProteinSummary]:
+    """ProteinFDR: give each protein group a p-value and a q-value, and with `groups` a class and a PEP.
+
+    `protein_fdr(peptide_ids, protein_ids, groups)` writes the values onto pyOpenMS's proteins, in place. After an
+    error nothing is changed. `protein_fdr(table, groups)` infers the proteins from a DataFrame of PSMs with PEPs.
+
+    `options` are the tool's flags, such as `method="permutation"`. Either result has `summary`, `table` (one row a
+    protein group) and `write_report(path)`. The result for a DataFrame is itself that table.
+    """
+    if isinstance(peptide_ids, pd.DataFrame):
+        return proteins.on_table(peptide_ids, **options)
+    return proteins.on_objects(peptide_ids, protein_ids, **options)

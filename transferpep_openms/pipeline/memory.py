@@ -86,10 +86,9 @@ def _check_objects(peptide_ids: Any, protein_ids: Any) -> None:
     def are_peptides(items: Any) -> bool:
         return isinstance(items, pyopenms.PeptideIdentificationList) or holds(items, pyopenms.PeptideIdentification)
 
-    runs = list(protein_ids) if isinstance(protein_ids, tuple) else protein_ids
-    if are_peptides(peptide_ids) and holds(runs, pyopenms.ProteinIdentification):
+    if are_peptides(peptide_ids) and holds(protein_ids, pyopenms.ProteinIdentification):
         return
-    if are_peptides(protein_ids):
+    if are_peptides(protein_ids) and holds(peptide_ids, pyopenms.ProteinIdentification):
         raise IllegalParameter("The arguments are swapped. Give peptide_ids first, and then protein_ids.")
     raise IllegalParameter(
         "peptide_ids and protein_ids must be a PeptideIdentificationList and a list of ProteinIdentification, as "

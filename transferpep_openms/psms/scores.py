@@ -13,6 +13,7 @@ from .competition import oriented, spectrum_keys
 from .known_scores import FORMER, Kind, describe, is_kept, is_known, is_result, same_score
 from .search import DECOY, MIXTURE_PREFIX, MIXTURE_SCORE, PEP, Q_VALUE, TARGET, TRANSFER_PREFIX, Search
 from .separation import TRIAL_FDR, accepted, barely_separates, direction_by_decoys, is_coarse
+from .table import is_annotated
 
 __all__ = ["Score", "check_direction", "choose", "column", "has_usual_score", "is_candidate", "is_result", "resolve"]
 
@@ -135,6 +136,7 @@ def _usable(search: Search) -> list[str]:
     names = list(search.values.columns)
     own = [name for name in names if name.startswith((TRANSFER_PREFIX, MIXTURE_PREFIX))]
     derived = {*own, PEP, Q_VALUE} - {MIXTURE_SCORE} if own else set()
+    derived |= {"pep", "q_value"} if is_annotated(search) else set()
     return [name for name in names if name not in derived]
 
 

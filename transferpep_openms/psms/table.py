@@ -1,14 +1,16 @@
 """The table that users see: one row for each spectrum's best hit."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from .notation import proforma
-from .scores import Score
 from .search import DECOY, UNLABELLED, Search, distinct
+
+if TYPE_CHECKING:
+    from .scores import Score
 
 # A table that is annotated from Python keeps all its rows, and this column says which of them won their spectrum.
 IS_BEST = "is_best"
@@ -46,7 +48,7 @@ def decoy_column(label: NDArray[np.int8]) -> Any:
     return pd.arrays.BooleanArray(is_decoy, unknown) if unknown.any() else is_decoy
 
 
-def source_columns(search: Search, rows: NDArray[np.integer], score: Score) -> dict[str, Any]:
+def source_columns(search: Search, rows: NDArray[np.integer], score: "Score") -> dict[str, Any]:
     """The table's last columns, with which it reads back as the search that it came from."""
     hits, fixed = search.hits.iloc[rows], search.fixed_modifications
     forms = map(proforma, hits["peptide"].tolist(), hits["modifications"].tolist())

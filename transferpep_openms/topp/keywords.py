@@ -26,7 +26,7 @@ def in_memory(parameters: Iterable[Parameter], *others: str) -> tuple[Parameter,
 def values_of(parameters: Sequence[Parameter], keywords: Mapping[str, Any]) -> dict[str, Any]:
     """A value for each parameter, as the command line would give it. None stands for the default."""
     names = [each.name for each in parameters]
-    for name in keywords.keys() - names:
+    for name in sorted(keywords.keys() - names):
         hint = "".join(f" Did you mean '{each}'?" for each in get_close_matches(name, names, 1))
         raise UnknownKeyword(f"There is no keyword '{name}'.{hint} Choose from: {', '.join(names)}.")
     return {each.name: _value(each, keywords.get(each.name)) for each in parameters}

@@ -7,7 +7,6 @@ from ... import topp
 from ...errors import IllegalParameter, MissingParameter
 from ...pipeline import parameters as common
 from ...topp import Tool
-from . import shared_parameters
 from .parameters import PARAMETERS
 from .shared_parameters import WU_2018
 
@@ -23,8 +22,6 @@ def _check(values: Mapping[str, Any]) -> None:
             raise IllegalParameter("The searches of -spectra give no protein scores. Choose another -protein_score.")
         if not values["database"]:
             raise MissingParameter("-spectra needs the proteins to search. Give a FASTA file as -database.")
-    if values["method"] == "inferred" and not values["library"]:
-        raise MissingParameter("-method inferred needs a null library. Give a file of ProteinNullLibrary as -library.")
     common.check_files(values, PARAMETERS)
 
 
@@ -32,7 +29,7 @@ def run(values: Mapping[str, Any]) -> None:
     _check(values)
     from . import job
 
-    job.run(values, shared_parameters.rules(values))
+    job.run(values)
 
 
 TOOL = Tool(

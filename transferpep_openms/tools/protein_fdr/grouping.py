@@ -1,7 +1,38 @@
 """Protein inference: which proteins form a group, and which peptides count for it."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...estimation.results import Bools, Floats
+from .peptides import Peptides
+
+
+class Scorer(NamedTuple):
+    """Makes scored groups of all of a study's peptides, or of some."""
+
+    peptides: Peptides
+    is_confident: Bools
+    razor: bool
+    is_product: bool
+
+    def groups(self, rows: Sequence[int]) -> dict[tuple[str, ...], list[int]]:
+        holders = [self.peptides.holders[row] for row in rows]
+        found = group_proteins(holders, self.is_confident[list(rows)].tolist(), razor=self.razor)
+        return {group: [rows[each] for each in counted] for group, counted in found.items()}
+
+    def merit(self, groups: Iterable[Sequence[int]]) -> Floats:
+        """Of each set of peptides. With PEPs it is the score minus 1, which keeps apart the scores that round to 1."""
+        merit = self.peptides.merit
+        if self.is_product:
+            # Sorted, so that the rounding is the same for any order of the PSMs.
+            return np.array([-np.sort(-merit[rows]).prod() for rows in map(list, groups)])
+        return np.array([merit[rows].max() for rows in map(list, groups)])
+
+    def is_decoy(self, groups: Iterable[Sequence[int]]) -> Bools:
+        return self.peptides.is_decoy[[rows[0] for rows in groups]]
 
 
 def group_proteins(

@@ -6,63 +6,75 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ... import formats
+from ...adapter.document import Document
 from ...adapter.protein_results import P_VALUE, ProteinAnnotation, with_protein_results
+from ...errors import MissingParameter
+from ...pipeline.study import Source
 from ...pipeline.writing import staging
 from ...progress import stage
 from ...psms.search import Q_VALUE
-from . import database, library_file, nulls, searches
+from . import database, library_file, nulls, searches, shared_parameters
 from .analysis import Analysis, analyse
 from .inference import Rules
 from .parameters import PARAMETERS
 from .reading import Input, read_input, read_lists
-from .summary import log_summary, summarise
+from .summary import ProteinSummary, log_summary, summarise
 
 
 class Done(NamedTuple):
     input: Input
     analysis: Analysis
+    summary: ProteinSummary
     searches: Sequence[Path]  # the built-in searches, if any were asked for
 
+    def document(self, main_score: str) -> Document:
+        """The identifications with the results on their proteins."""
+        analysis, proteins = self.analysis, self.analysis.proteins
+        annotation = ProteinAnnotation(
+            groups=proteins.groups,
+            merit=proteins.merit,
+            is_decoy=proteins.is_decoy,
+            rates={P_VALUE: analysis.p_values, Q_VALUE: analysis.q_values},
+            main_score=main_score,
+            details={"score": proteins.scores},
+            record={"method": analysis.method, "score_type": proteins.score.name},
+            marks_decoy=proteins.tag.marks if proteins.tag else None,
+        )
+        return with_protein_results(self.input.document(), annotation)
 
-def run(values: Mapping[str, Any], rules: Rules) -> None:
+
+def run(values: Mapping[str, Any]) -> None:
     names = [values[name] for name in ("out", "out_table", "out_summary", "out_report") if values[name]]
     with staging(names) as staged:
-        source, analysis, saved = _analyse(values, rules, Path(values["search_dir"] or f"{names[0]}.searches"))
-        parameters = {each.name: values[each.name] for each in PARAMETERS}
-        # Scripts read a single input as a text, and several as a list.
-        parameters["in"] = values["in"] if values["in"][1:] else "".join(values["in"])
-        summary = summarise(analysis, parameters, ", ".join(values["in"] or values["spectra"]))
+        done = estimate(values["in"], values, Path(values["search_dir"] or f"{names[0]}.searches"))
         with stage("Writing the results"):
             if values["out"]:
-                scored = with_protein_results(source.document(), annotation(analysis, values["main_score"]))
-                formats.store(scored, staged.partials[values["out"]], values["out"])
+                formats.store(done.document(values["main_score"]), staged.partials[values["out"]], values["out"])
             with staged.table(values["out_table"]) as append:
-                append(analysis.table())
-            staged.summary(values["out_summary"], summary)
-            if values["out_report"]:
-                from .report import write_protein_report
-
-                staged.write(values["out_report"], partial(write_protein_report, summary))
-    if saved and not values["search_dir"]:
-        searches.remove(saved)
-    log_summary(summary)
+                append(done.analysis.table())
+            staged.summary(values["out_summary"], done.summary)
+            staged.write(values["out_report"], partial(write_report, done.summary))
+    if done.searches and not values["search_dir"]:
+        searches.remove(done.searches)
+    log_summary(done.summary)
 
 
-def annotation(analysis: Analysis, main_score: str) -> ProteinAnnotation:
-    proteins = analysis.proteins
-    return ProteinAnnotation(
-        groups=proteins.groups,
-        merit=proteins.merit,
-        is_decoy=proteins.is_decoy,
-        rates={P_VALUE: analysis.p_values, Q_VALUE: analysis.q_values},
-        main_score=main_score,
-        details={"score": proteins.scores},
-        record={"method": analysis.method, "score_type": proteins.score.name},
-        marks_decoy=proteins.tag.marks if proteins.tag else None,
-    )
+def write_report(summary: ProteinSummary, path: Path) -> None:
+    from .report import write_protein_report  # matplotlib is loaded only for a report
+
+    write_protein_report(summary, path)
 
 
-def _analyse(values: Mapping[str, Any], rules: Rules, search_folder: Path) -> Done:
+def rules_of(values: Mapping[str, Any]) -> Rules:
+    """Check the values of the tool's parameters against each other."""
+    if values["method"] == "inferred" and not values["library"]:
+        raise MissingParameter("-method inferred needs a null library. Give a file of ProteinNullLibrary as -library.")
+    return shared_parameters.rules(values)
+
+
+def estimate(sources: Sequence[Source], values: Mapping[str, Any], search_folder: Path = Path()) -> Done:
+    """`search_folder` keeps the searches of -spectra."""
+    rules = rules_of(values)
     # First, so that a damaged library is found before any search is made.
     library = library_file.read(values["library"]) if values["library"] else None
     saved: Sequence[Path] = ()
@@ -76,7 +88,7 @@ def _analyse(values: Mapping[str, Any], rules: Rules, search_folder: Path) -> Do
         source, permuted = searches.read(saved, rules)
     else:
         with stage("Reading"):
-            source = read_input(values["in"], rules)
+            source = read_input(sources, rules)
         targets = database.read_targets(values["database"], source.proteins.tag) if values["database"] else []
         permuted = read_lists(values["null"], rules, values["threads"])
 
@@ -93,4 +105,8 @@ def _analyse(values: Mapping[str, Any], rules: Rules, search_folder: Path) -> Do
         plus_one=values["plus_one"],
         decoy_ratio=rules.decoy_ratio,
     )
-    return Done(source, analysis, saved)
+    paths = [each if isinstance(each, str) else each.path for each in sources]
+    parameters = {each.name: values[each.name] for each in PARAMETERS}
+    # Scripts read a single input as a text, and several as a list.
+    parameters["in"] = paths if paths[1:] else "".join(paths)
+    return Done(source, analysis, summarise(analysis, parameters, ", ".join(paths or values["spectra"])), saved)

@@ -60,7 +60,8 @@ def _run(search: Search, settings: Settings) -> _Annotated:
     assert gathered.loaded  # there is one input
     search, decoys = gathered.loaded.search, gathered.loaded.decoys
     values = results.apply(model, pool, pool.parts[0])
-    best = results.table(search, decoys, values, featured(pool))
+    rows = featured(pool, model, settings.fdr)
+    best = results.table(search, decoys, values, rows).set_axis(rows)
     findings = Findings(summary, *_overview(summary, settings), partial(_write_report, estimated, settings, best))
     return _Annotated(values, results.annotation(search, decoys, values, settings), values.label(decoys), findings)
 

@@ -34,7 +34,8 @@ class Fitting:
     decoy_ratio: float = 1.0
 
     def __post_init__(self) -> None:
-        _check_choice("method", self.method, METHODS)
+        if self.method not in METHODS:
+            raise IllegalParameter(f"-method cannot be '{self.method}'. Choose from: {', '.join(METHODS)}.")
 
 
 @dataclass(frozen=True)
@@ -49,11 +50,6 @@ class Settings:
     database: Database | None = None
 
     def __post_init__(self) -> None:
-        _check_choice("level", self.level, ("psm", "peptide"))
-        _check_choice("main_score", self.main_score, ("q-value", "pep", "keep"))
-        _check_choice("lookalikes", self.lookalikes, ("count", "flag", "off"))
-        if not 0 < self.fdr <= 1:
-            raise IllegalParameter(f"-fdr cannot be {self.fdr}. Give a rate above 0 and at most 1, such as 0.01.")
         if self.main_score == "pep" and self.fitting.method.endswith("_fdr"):
             raise IllegalParameter(
                 f"-method {self.fitting.method} gives no PEP. Choose -main_score q-value, or another method."
@@ -112,8 +108,3 @@ class Settings:
             "main_score": self.main_score,
             "fdr": self.fdr,
         }
-
-
-def _check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        raise IllegalParameter(f"-{name} cannot be '{value}'. Choose from: {', '.join(choices)}.")
