@@ -15,6 +15,7 @@ _TITLES = {
     "unequal_decoys": "Decoys unlike false targets",
     "unequal_group_decoys": "Decoys unlike false targets",
     "unequal_chance": "Decoys unlike false targets",
+    "unlike_decoys": "Decoys unlike false targets",
     "few_decoys": "Few decoys in the search",
     "few_group_decoys": "Few decoys",
     "missing_group_decoys": "Decoys are missing",

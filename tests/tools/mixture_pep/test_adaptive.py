@@ -113,5 +113,5 @@ def test_row_order_and_separate_searches_change_nothing(run, pin, hits, tmp_path
 def test_a_real_search_yields_as_much_as_mokapot(run, shared):
     accepted = run(shared("data/real/percolator_yeast_mimic.pin.gz")).accepted
     entrapped = accepted["proteins"].map(lambda text: all("mimic" in each for each in text.split(";")))
-    assert len(accepted) >= 0.98 * 1169
+    assert len(accepted) >= 0.98 * 1094  # the scans that mokapot 0.10 accepts, as the median of three seeds
     assert entrapped.mean() <= 0.012

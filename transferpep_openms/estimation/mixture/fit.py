@@ -100,7 +100,7 @@ def fit_mixture(
         p_value[rows], index[rows] = stratum.p_value(x[rows]), k
     q_value = q_from_pep(pep, ~decoy)
     q_value[~np.array([stratum.is_usable for stratum in strata])[index]] = 1.0
-    return MixtureFit(model, strata, index, pep, p_value, q_value, notices(strata, pep, decoy, decoy_ratio))
+    return MixtureFit(model, strata, index, pep, p_value, q_value, notices(strata, pep, decoy, decoy_ratio, model))
 
 
 def _shortage(scores: Floats, is_decoy: Bools, model: str, slack: float = 1.0) -> str:

@@ -13,7 +13,6 @@ from ...estimation.mixture import Factor, MixtureFit, fit_mixture
 from ...estimation.mixture.charges import pool_charges, pool_name, pool_of
 from ...estimation.mixture.compression import choose_compression
 from ...estimation.mixture.discriminant import Candidates
-from ...estimation.mixture.fit import LEAST_DECOYS, POOL_DECOYS
 from ...estimation.mixture.leaks import leaks_label
 from ...estimation.qvalues import target_decoy_q
 from ...estimation.results import Bools, Floats, Ints
@@ -22,6 +21,7 @@ from ...psms.competition import digests, lottery, mix, peptide_keys
 from ...psms.known_scores import is_result
 from ...psms.search import distinct
 from .adaptive import adapt, bends, indicators
+from .choice import choose_model, density_model, fit_warnings, judge_decoys
 from .factors import build_factors
 from .features import LEAK, Features, collect, readable, standardise, working_scale
 from .options import MixtureOptions
@@ -30,8 +30,6 @@ from .summary_types import (
     LeftOut,
 )
 
-KERNEL_DECOYS = POOL_DECOYS["semiparametric"]  # from here on the decoys can show their own distribution
-ADAPTIVE_DECOYS = 100
 COUNTABLE = 500  # correct PSMs; with fewer, an FDR of 1 % is a handful of decoys, and counting them is too coarse
 MARGIN = 1e-6  # by which a winner outscores the other hits of its spectrum; idXML's 15 digits keep it
 
@@ -83,15 +81,17 @@ def rescore(hits: Hits, options: MixtureOptions) -> Rescored:
     scale = working_scale(hits.score[hits.is_best], hits.is_decoy[hits.is_best])
     axis = scale.label(hits.higher_is_better).replace("score", hits.score_name)
     ranking = _Ranking(scale(hits.score), np.flatnonzero(hits.is_best), axis)
-    features, factors, leaks = _evidence(hits, ranking, options)
-    model, reason = choose_model(options, int(hits.is_decoy[ranking.best].sum()), len(features.columns))
+    best = ranking.best
+    unlike = judge_decoys(hits.table.iloc[best], ranking.scores[best], hits.is_decoy[best], options)
+    features, factors, leaks = _evidence(hits, ranking, options, bool(unlike))
+    model, reason = choose_model(options, int(hits.is_decoy[ranking.best].sum()), len(features.columns), bool(unlike))
     try:
         if model == "adaptive":
             ranking = _learn(hits, ranking, features, factors, options)
         elif model in ("parametric", "semisupervised") and not options.keep_scale:
             ranking = _compressed(hits, ranking, model, options)
         best, is_decoy = ranking.best, hits.is_decoy[ranking.best]
-        densities = _density_model(int(is_decoy.sum())) if model == "adaptive" else model
+        densities = density_model(int(is_decoy.sum())) if model == "adaptive" else model
         fit = _fit(hits, best, ranking.scores[best], densities, [] if ranking.has_factors else factors, options)
     except EstimationError as error:
         raise IncompatibleInput(str(error)) from None
@@ -115,16 +115,18 @@ def rescore(hits: Hits, options: MixtureOptions) -> Rescored:
         q_from,
         ranking.axis,
         ranking.discriminant,
-        (*leaks, *fit.warnings),
+        (*leaks, *fit_warnings(fit, q_from, unlike)),
     )
 
 
-def _evidence(hits: Hits, ranking: _Ranking, options: MixtureOptions) -> tuple[Features, list[Factor], list[Notice]]:
+def _evidence(
+    hits: Hits, ranking: _Ranking, options: MixtureOptions, are_unlike: bool
+) -> tuple[Features, list[Factor], list[Notice]]:
     """The features and factors that are safe to use, and a warning for those that leak the decoy label."""
     best, scores, is_decoy = ranking.best, ranking.scores[ranking.best], hits.is_decoy[ranking.best]
     factors = build_factors(options.factors, hits.table, hits.values, hits.enzyme, best, ranking.scores)
     offered = {name: hits.values[name] for name in options.offered(hits.values)}
-    if not is_decoy.any():
+    if are_unlike or not is_decoy.any():
         return Features({}, {}), factors, []
     if not (options.model == "adaptive" or (options.model == "auto" and not options.coefficients)):
         offered = {}
@@ -166,32 +168,6 @@ def _compressed(hits: Hits, ranking: _Ranking, model: str, options: MixtureOptio
     origin, unit = (f"{value:.4g}" for value in found)
     axis = f"{ranking.axis}, compressed above {origin} with unit {unit}"
     return ranking._replace(scores=found(ranking.scores), axis=axis)
-
-
-def choose_model(options: MixtureOptions, decoys: int, features: int) -> tuple[str, str]:
-    """The model, and the reason for it in words."""
-    if options.model == "adaptive" and decoys < LEAST_DECOYS["semiparametric"]:
-        raise IncompatibleInput(
-            f"The model 'adaptive' learns from decoys and needs {LEAST_DECOYS['semiparametric']} of them, but the "
-            "input "
-            f"has {decoys}. The model 'parametric' needs none."
-        )
-    if options.q_from == "decoys" and not decoys:
-        raise IncompatibleInput("-q_from decoys needs decoys, and the input has none. Set -q_from pep.")
-    if options.model != "auto":
-        return options.model, "it was asked for"
-    if decoys < POOL_DECOYS["semisupervised"]:
-        return "parametric", f"the input has only {decoys} decoy(s)" if decoys else "the input has no decoys"
-    if decoys >= ADAPTIVE_DECOYS and features >= 2:
-        return "adaptive", f"the input has {decoys:,} decoys and {features} usable features"
-    if decoys < KERNEL_DECOYS:
-        return "semisupervised", f"the input has {decoys} decoys, too few to show their own distribution"
-    why = "the discriminant is fixed" if options.coefficients else "no second feature to learn from"
-    return "semiparametric", f"the input has {decoys:,} decoys, and {why}"
-
-
-def _density_model(decoys: int) -> str:
-    return "semiparametric" if decoys >= KERNEL_DECOYS else "semisupervised" if decoys else "parametric"
 
 
 def _top_hits(hits: Hits, count: int) -> Ints:
