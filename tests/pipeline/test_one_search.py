@@ -1,14 +1,17 @@
-"""One search, written in each format by these tests' own code, gives the same PEPs."""
+"""One search, written in each format by these tests' own code, gives the same winners and PEPs in every tool."""
 
 import re
 
 import numpy as np
 import pandas as pd
+import pyopenms
 import pytest
 
 from examples.simulate import simulate, write_idxml
 from tests.formats.table_samples import mascot, mascot_hit
 from tests.formats.xml_samples import pepxml, pepxml_hit, pepxml_query, pepxml_run
+from transferpep_openms import annotate, annotate_table, read_psms
+from transferpep_openms.tools import mixture_pep, protein_fdr
 from transferpep_openms.tools.transfer_pep import main
 
 # Each modification's accession, shift, residue mass and Mascot code. Every format spells them another way.
@@ -17,7 +20,18 @@ FACTS = {"Oxidation": ("MOD:00719", 15.9949, 147.0354, "1"), "Phospho": ("UNIMOD
 
 @pytest.fixture(scope="module")
 def hits():
-    hits = simulate(1200, seed=7, ranks=2, proteins=40)
+    return random_search(1200, 7)
+
+
+def random_search(spectra, seed):
+    hits = simulate(spectra, seed=seed, ranks=2, proteins=40)
+    # A third of the scans were searched at a second charge. Some decoys equal a target, here or in another spectrum.
+    hits.loc[1::6, "charge"] += 1
+    best = hits.nsmallest(12, "expect").index
+    twins = [*(best[:6] + 1), *hits[::2].query("is_decoy").index[:6]]
+    hits.loc[twins, "peptide"] = hits["peptide"][best].str.replace("L", "I").to_numpy()
+    hits.loc[twins, "expect"] = hits["expect"][best].to_numpy()
+    hits.loc[twins, ["is_decoy", "proteins"]] = True, "DECOY_PROT_00001"
     # Whole scores give many ties, between targets and decoys too.
     hits["ionscore"] = (20 - 10 * np.log10(hits["expect"])).round()
     hits["scan"] = hits["spectrum"].str.removeprefix("scan=").astype(int)
@@ -70,7 +84,10 @@ def as_pepxml(hits, path):
         inner = mass and f"<modification_info>{mass}</modification_info>"
         return pepxml_hit(hit.residues, inner, hit.proteins, [("ionscore", hit.ionscore)])
 
-    queries = (pepxml_query(*map(spelled, rivals.itertuples()), scan=scan) for scan, rivals in hits.groupby("scan"))
+    queries = (
+        pepxml_query(*map(spelled, rivals.itertuples()), scan=scan, charge=charge)
+        for (scan, charge), rivals in hits.groupby(["scan", "charge"])
+    )
     path.write_text(pepxml(pepxml_run(*queries, engine="MASCOT")))
 
 
@@ -117,8 +134,10 @@ WRITERS = {
 def results(path, *more):
     out = path.with_name(path.name + ".out.parquet")
     assert main(["-out_table", out, "-in", path, *more]) == 0
-    columns = ["spectrum", "peptide", "modifications", "score", "is_decoy", "groups", "pep", "q_value"]
-    return pd.read_parquet(out)[columns].sort_values("spectrum", ignore_index=True)
+    columns = ["spectrum", "peptide", "modifications", "proteins", "score", "is_decoy", "groups", "pep", "q_value"]
+    table = pd.read_parquet(out)[columns].sort_values("spectrum", ignore_index=True)
+    # A table's rows for one peptide and spectrum pool their proteins, which puts a twin's protein first.
+    return table.assign(proteins=table["proteins"].str.replace(r".*;", "", regex=True))
 
 
 @pytest.fixture(scope="module")
@@ -157,10 +176,46 @@ def test_percolator_s_two_files_give_the_same_peps(expected, tmp_path):
             "posterior_error_prob": 0.5,
             "peptide": hits["peptide"],
             "modifications": hits["modifications"].str.replace(r" \(.\)", "", regex=True),
-            "proteinIds": np.where(hits["is_decoy"], "DECOY_P1", "P1"),
+            "proteinIds": hits["proteins"],
         }
     )
-    for name, part in table.groupby(np.where(hits["is_decoy"], "decoy", "target")):
+    for name, part in table.groupby(np.where(hits["proteins"].str.startswith("DECOY_"), "decoy", "target")):
         part.to_csv(tmp_path / f"{name}.psms.txt", sep="\t", index=False)
     found = results(tmp_path / "target.psms.txt", tmp_path / "decoy.psms.txt")
     pd.testing.assert_frame_equal(found, expected, check_exact=True)
+
+
+def winners(table):
+    return sorted(zip(table["spectrum"], table["peptide"], table["is_decoy"], strict=True))
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_every_tool_finds_the_same_winners_and_labels_in_every_format(run, tmp_path, seed):
+    hits = random_search(400, seed)
+    as_idxml(hits, tmp_path / "run.idXML")
+    expected = read_psms(tmp_path / "run.idXML")
+    # Worked out apart from the pipeline: the best score of each scan, and the label by accession and sequence.
+    assert expected.set_index("spectrum")["score"].to_dict() == hits.groupby("spectrum")["ionscore"].max().to_dict()
+    is_tagged, sequences = expected["proteins"].str.startswith("DECOY_"), expected["peptide"].str.replace("I", "L")
+    is_twin = is_tagged & sequences.isin(sequences[~is_tagged])
+    assert is_twin.sum() == 6 and expected["is_decoy"].equals(is_tagged & ~is_twin)
+    evidence = expected[~is_twin].groupby("proteins").agg(score=("score", "max"), peptides=("peptide", "nunique"))
+
+    for extension, write in {"idXML": as_idxml, **WRITERS}.items():
+        write(hits, path := tmp_path / f"run.{extension}")
+        mixture = run("-in", path, "-model", "semisupervised", "-factors", "none", "-keep_scale", tool=mixture_pep)
+        for table in (read_psms(path), run("-in", path).table, mixture.table):
+            assert winners(table) == winners(expected), extension
+        proteins = run("-in", path, "-score", "ionscore", tool=protein_fdr).table.explode("proteins")
+        assert proteins["is_decoy"].equals(proteins["proteins"].str.startswith("DECOY_"))
+        found = proteins.set_index("proteins").sort_index()[["score", "peptides"]]
+        pd.testing.assert_frame_equal(found, evidence, check_dtype=False, check_index_type=False)
+
+    frame = annotate_table(as_frame(hits)).query("is_best")
+    peptides = frame["peptide"].str.replace(r"\[.*?\]", "", regex=True)
+    assert winners(frame.assign(spectrum="scan=" + frame["scan"].astype(str), peptide=peptides)) == winners(expected)
+    runs, objects = [], pyopenms.PeptideIdentificationList()
+    pyopenms.IdXMLFile().load(str(tmp_path / "run.idXML"), runs, objects)
+    assert annotate(objects, runs)["decoys"] == expected["is_decoy"].sum()
+    firsts = {each.getSpectrumReference(): each.getHits()[0].getSequence().toUnmodifiedString() for each in objects}
+    assert firsts == expected.set_index("spectrum")["peptide"].to_dict()

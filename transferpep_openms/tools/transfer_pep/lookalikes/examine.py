@@ -11,9 +11,9 @@ from ....estimation.lookalikes import Suspects, lookalike_risk, prior_odds, rela
 from ....estimation.results import Floats, Ints
 from ....notices import Notice
 from ....psms.competition import firsts
-from ....psms.lookalikes.explain import Hits, Parents, explain, twin, typical
+from ....psms.lookalikes.explain import Hits, explain, twin, typical
 from ....psms.lookalikes.neighbours import Finder
-from ....psms.lookalikes.parents import parents_among
+from ....psms.lookalikes.parents import Parents, parents_among
 from ....psms.lookalikes.precursor import DEFAULT_TOLERANCE, Precision, measure_precision, peptide_masses, precursors
 from ....psms.lookalikes.weighing import likeliest
 from ....psms.selectors import Spec
