@@ -14,6 +14,7 @@ from ..outputs import FOLDER_FORMAT, writing
 from . import idparquet
 from .head import Head, is_mascot, is_pin, read_head
 from .source import FilePath
+from .tables import is_mztab
 
 if TYPE_CHECKING:
     from ..adapter.document import Document
@@ -62,11 +63,12 @@ FORMATS = (
     Format("pepXML", "pepXML", ("pepXML", "xml"), _xml("msms_pipeline_analysis"), "pepxml.reader:read"),
     Format("protXML", "protXML", ("protXML",), _xml("protein_summary")),
     Format("dat", "Mascot .dat", ("dat",), is_mascot, "mascot.reader:read"),
+    Format("mzTab", "mzTab", ("mzTab",), is_mztab, "tables.mztab:read"),
     Format("pin", "Percolator .pin", ("pin",), is_pin, "tables.reader:read_pin"),
     Format(
         "table",
         "a table of PSMs",
-        ("tsv", "csv", "txt", "parquet"),
+        ("tsv", "csv", "txt", "psmtsv", "parquet"),
         lambda head: head.is_parquet or head.is_plain_text,
         "tables.reader:read",
     ),

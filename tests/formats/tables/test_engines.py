@@ -267,6 +267,7 @@ def test_masses_that_are_mz_values_give_the_same_shift_at_every_charge(tmp_path)
 PUBLIC = {
     "alphadia.tsv": ("proba", 100, 0, {"Dimethyl": 100, "Oxidation": 5}),
     "fragpipe_psm.tsv": ("Expectation", 4127, 0, {"Oxidation": 397, "Iodo": 348, "Acetyl": 49}),
+    "massive.mzTab": ("Mascot:score", 1140, 0, {"Carbamidomethyl": 52, "Oxidation": 46}),
     "maxquant_msms.txt": ("Score", 3, 2, {"Oxidation": 2}),
     "metamorpheus.psmtsv": ("Score", 72, 42, {"Oxidation": 22, "Phospho": 3, "Acetyl": 5, "Succinyl": 4}),
     "msfragger.pin": ("log10_evalue", 2548, 1210, {"Oxidation": 576, "Acetyl": 80}),

@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 from ...errors import IncompatibleInput, InputCorrupt, NoPsms
 from ...psms.known_scores import is_known
 from ...psms.notation import from_text
+from ...psms.scores import is_candidate
 from ...psms.search import ReadOptions, Search
 from ...psms.unimod import C_TERM, N_TERM
 from ..source import open_text
@@ -108,10 +109,11 @@ def _score_names(sections: _Sections) -> dict[str, str]:
     names: dict[str, str] = {}
     for header in sections.header:
         _, accession, name, _ = _parameter(sections.metadata.get(f"psm_{header}", ""))
-        # OpenMS puts the engine before the score's name.
         optional = re.fullmatch(r"opt_global_(?:cv_(MS:\d+)_)?(.+)", header)
-        readings = optional.groups("")[::-1] if optional else (name, accession, name.partition(" ")[2])
-        name = next(filter(is_known, readings), name)
+        if optional:
+            name = next(filter(is_candidate, optional.groups("")[::-1]), "")
+        else:  # OpenMS puts the engine before the score's name
+            name = next(filter(is_known, (name, accession, name.partition(" ")[2])), name)
         if name and name not in (*names.values(), *sections.header):
             names[header] = name
     return names
