@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .api import annotate, annotate_table, protein_fdr, read_psms, rescore, rescore_table
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["__version__", "annotate", "annotate_table", "protein_fdr", "read_psms", "rescore", "rescore_table"]
 
 

@@ -23,7 +23,7 @@ def table(tmp_path, monkeypatch):
 
     def go(*arguments, tool="TransferPEP"):
         assert main(TOOLS[tool], [*arguments, "-out_table", tmp_path / "table.tsv"]) == 0
-        return pd.read_csv(tmp_path / "table.tsv", sep="\t", float_precision="round_trip")
+        return pd.read_csv(tmp_path / "table.tsv", sep="\t")
 
     return go
 
@@ -48,7 +48,9 @@ def test_a_stored_library_opens_whole(table, tmp_path):
     assert protein_null_library.main(["-library", "library.json", "-out", tmp_path / "again.json"]) == 0
     then, now = (json.loads(path.read_text()) for path in (FOLDER / "library.json", tmp_path / "again.json"))
     assert now["samples"] == then["samples"]
-    found = table("-in", "scored.idXML.gz", "-method", "inferred", "-library", "library.json", "-fdr", "0.2", tool="ProteinFDR")
+    found = table(
+        "-in", "scored.idXML.gz", "-method", "inferred", "-library", "library.json", "-fdr", "0.2", tool="ProteinFDR"
+    )
     assert found["p_value"].min() == pytest.approx(1 / (1 + sum(then["samples"][0]["null_counts"])))
 
 
@@ -84,5 +86,8 @@ def test_summaries_and_tables_keep_their_keys_and_columns(table, tmp_path, tool)
 
 def test_a_stored_output_s_meta_values_are_all_still_written(table, tmp_path):
     table("-ini", "TransferPEP.ini", "-out", tmp_path / "now.idXML")
-    then, now = (set(etree.parse(path).xpath("//UserParam/@name")) for path in (FOLDER / "scored.idXML.gz", tmp_path / "now.idXML"))
+    then, now = (
+        set(etree.parse(path).xpath("//UserParam/@name"))
+        for path in (FOLDER / "scored.idXML.gz", tmp_path / "now.idXML")
+    )
     assert "transferpep:peptide_PEP" in then and then <= now

@@ -1,6 +1,6 @@
 cwlVersion: "v1.2"
 class: "CommandLineTool"
-label: "MixturePEP 0.1.0"
+label: "MixturePEP 0.2.0"
 doc: "Rescores identifications and estimates their error probabilities, with or without decoys."
 baseCommand: "MixturePEP"
 inputs:

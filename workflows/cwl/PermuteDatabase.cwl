@@ -1,6 +1,6 @@
 cwlVersion: "v1.2"
 class: "CommandLineTool"
-label: "PermuteDatabase 0.1.0"
+label: "PermuteDatabase 0.2.0"
 doc: "Writes target-plus-shuffled protein databases for the permutation method of ProteinFDR."
 baseCommand: "PermuteDatabase"
 inputs:

@@ -1,6 +1,6 @@
 cwlVersion: "v1.2"
 class: "CommandLineTool"
-label: "ProteinFDR 0.1.0"
+label: "ProteinFDR 0.2.0"
 doc: "Estimates a p-value and a q-value for each protein group."
 baseCommand: "ProteinFDR"
 inputs:

@@ -1,6 +1,6 @@
 cwlVersion: "v1.2"
 class: "CommandLineTool"
-label: "ProteinNullLibrary 0.1.0"
+label: "ProteinNullLibrary 0.2.0"
 doc: "Builds or extends a library of protein null distributions, for the inferred method of ProteinFDR."
 baseCommand: "ProteinNullLibrary"
 inputs:

@@ -1,6 +1,6 @@
 cwlVersion: "v1.2"
 class: "CommandLineTool"
-label: "TransferPEP 0.1.0"
+label: "TransferPEP 0.2.0"
 doc: "Estimates how far to trust each identification in a small group, such as a rare modification."
 baseCommand: "TransferPEP"
 inputs:
