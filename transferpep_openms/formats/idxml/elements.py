@@ -1,108 +1,131 @@
-"""An XML file, streamed into one Arrow column for each element and attribute."""
+"""An idXML file, streamed into an Arrow table for each kind of element."""
 
 import re
-from collections import Counter, defaultdict
-from collections.abc import Collection, Mapping
+from collections import Counter
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from ...adapter.items import TEXT
 from ..xml.limits import MAX_DEPTH, check_prolog
 from ..xml.stream import Malformed, encoding_of, utf8_chunks
-from .tags import FILLER, Markup, Stretch, stretches
+from .schema import ATTRIBUTES, NUMBERS, OWNER, PARENT, PARENTS, PLACE
+from .tags import FILLER, Stretch, stretches
+from .user_params import UserParams
 
-UNKNOWN, _NONE = -1, -2
+# The numbers of an element of another name, of the file itself, and of markup that opens no element.
+_UNKNOWN, _FILE, _NONE = range(len(NUMBERS), len(NUMBERS) + 3)
 _NO_DATA = re.compile(f"{FILLER}$|xmlns|xsi:")
 
 
 class Elements(NamedTuple):
-    """All elements, in the order of the file."""
-
-    kinds: NDArray[np.int8]  # the place of each one's name among those asked for, or UNKNOWN
-    depths: NDArray[np.int8]  # 1 for the root
-    attributes: dict[str, dict[str, Any]]  # by element and attribute: a chunked Arrow array, null where it is absent
-    ignored: list[str]  # the elements and attributes that were not asked for
+    # By element and attribute: an Arrow column of text, null where the attribute is absent. Also PLACE and OWNER.
+    columns: dict[str, dict[str, Any]]
+    user_params: UserParams
+    ignored: list[str]  # the elements and attributes that are no part of idXML
 
 
-def read_elements(path: str, wanted: Mapping[str, Collection[str]], repeating: Collection[str]) -> Elements:
-    """Read the `wanted` attributes of each element. Those that are `repeating` are dictionary-encoded."""
+def read_elements(path: str) -> Elements:
     check_prolog(path)
-    collector = _Collector(wanted, repeating)
+    nesting, user_params, ignored = _Nesting(), UserParams(), set[str]()
+    tables = {element: [_empty(element)] for element in ATTRIBUTES}
     for stretch in stretches(utf8_chunks(path, encoding_of(path))):
-        collector.add(stretch)
-    return collector.elements()
+        for element, table in _tables(stretch, nesting, ignored):
+            (user_params.add if element == "UserParam" else tables[element].append)(table)
+    nesting.finish()
+    joined = {element: pa.concat_tables(parts) for element, parts in tables.items()}
+    columns = {element: dict(zip(each.column_names, each.columns, strict=True)) for element, each in joined.items()}
+    return Elements(columns, user_params, sorted(ignored))
 
 
-class _Collector:
-    def __init__(self, wanted: Mapping[str, Collection[str]], repeating: Collection[str]) -> None:
-        self._wanted, self._repeating = wanted, repeating
-        self._numbers = {name: number for number, name in enumerate(wanted)} | {"": _NONE}
+def _empty(element: str) -> Any:
+    structure = {PARENT: pa.int8(), OWNER: pa.int32(), PLACE: pa.int64()}
+    return pa.schema(dict.fromkeys(ATTRIBUTES[element], TEXT) | structure).empty_table()
+
+
+def _tables(stretch: Stretch, nesting: "_Nesting", ignored: set[str]) -> Iterator[tuple[str, Any]]:
+    values, codes, markups = stretch
+    opened = [each.opened.rpartition(":")[2] for each in markups]
+    ignored.update(f"<{name}>" for name in opened if name and name not in NUMBERS)
+    kinds = np.array([NUMBERS.get(name, _UNKNOWN) if name else _NONE for name in opened], np.int8)[codes]
+    starts = np.flatnonzero(kinds != _NONE)
+    kinds = kinds[starts]
+    structure = nesting.follow(stretch, starts, kinds)
+    # Each value's element, and its attribute's name.
+    holders = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(values)))
+    numbers = {name: number for number, name in enumerate(dict.fromkeys(each.attribute for each in markups))}
+    names, of_values = np.array([numbers[each.attribute] for each in markups])[codes[:-1]], kinds[holders]
+    for element, attributes in ATTRIBUTES.items():
+        if not (size := np.count_nonzero(is_kind := kinds == NUMBERS[element])):
+            continue
+        at = np.flatnonzero(of_values == NUMBERS[element])
+        own_names, rows = names[at], (np.cumsum(is_kind) - 1)[holders[at]]
+        found = np.bincount(own_names, minlength=len(numbers))
+        others = (name for name, number in numbers.items() if found[number] and name not in attributes)
+        ignored.update(f"{name} of <{element}>" for name in others if not _NO_DATA.match(name))
+        columns = {}
+        for name in attributes:
+            chosen, places = np.flatnonzero(own_names == numbers.get(name, -1)), np.full(size, -1)
+            places[rows[chosen]] = at[chosen]
+            if np.count_nonzero(places >= 0) < len(chosen):
+                raise Malformed(f"a <{element}> has the attribute {name} twice")
+            columns[name] = values.take(places if len(chosen) == size else pa.array(places, mask=places < 0))
+        yield element, pa.table(columns | {name: column[is_kind] for name, column in structure.items()})
+
+
+class _Nesting:
+    """Finds each element's parent, and checks that the tags pair up."""
+
+    def __init__(self) -> None:
         self._depth = 0
         self._unclosed: Counter[str] = Counter()
-        self._kinds: list[NDArray[np.int8]] = []
-        self._depths: list[NDArray[np.int8]] = []
-        self._columns: defaultdict[tuple[str, str], list[Any]] = defaultdict(list)
-        self._ignored: set[str] = set()
+        self._counts = np.zeros(_FILE, np.int64)
+        self._last = [(_FILE, 0)] * (MAX_DEPTH + 1)  # the kind and row of the latest element at each depth
+        self._may_hold = np.zeros((_NONE, _FILE), bool)
+        for element, parents in PARENTS.items():
+            self._may_hold[[NUMBERS[parent] for parent in parents], NUMBERS[element]] = True
+        self._may_hold[_FILE, NUMBERS["IdXML"]] = self._may_hold[_UNKNOWN, NUMBERS["UserParam"]] = True
+        self._may_hold[:_FILE, _UNKNOWN] = True
 
-    def elements(self) -> Elements:
-        depths = np.concatenate(self._depths)
-        if any(self._unclosed.values()) or np.count_nonzero(depths <= 1) != 1:
-            raise Malformed("its tags do not pair up")
-        attributes = {
-            element: {name: pa.chunked_array(self._columns[element, name] or [pa.array([], TEXT)]) for name in names}
-            for element, names in self._wanted.items()
-        }
-        return Elements(np.concatenate(self._kinds), depths, attributes, sorted(self._ignored))
+    def follow(self, stretch: Stretch, starts: NDArray[np.intp], kinds: NDArray[np.int8]) -> dict[str, NDArray[Any]]:
+        """`starts` has the first value of each of the stretch's elements."""
+        depths, places = self._depths(stretch, starts), self._counts.sum() + np.arange(len(kinds))
+        rows, parents, owners = (np.zeros(len(kinds), kind) for kind in (np.int32, np.int8, np.int32))
+        counts = np.bincount(kinds, minlength=_FILE)
+        for kind in np.flatnonzero(counts):
+            rows[kinds == kind] = self._counts[kind] + np.arange(counts[kind])
+        self._counts += counts
+        above, latest = np.empty(0, np.intp), self._last.copy()
+        for depth in range(1, depths.max(initial=0) + 1):
+            level = np.flatnonzero(depths == depth)
+            found = np.searchsorted(above, level)
+            parents[level] = np.append(latest[depth - 1][0], kinds[above])[found]
+            owners[level] = np.append(latest[depth - 1][1], rows[above])[found]
+            if len(above := level):
+                self._last[depth] = kinds[level[-1]], rows[level[-1]]
+        if not (is_allowed := self._may_hold[parents, kinds]).all():
+            raise Malformed(f"a <{[*NUMBERS, '?'][kinds[is_allowed.argmin()]]}> stands outside its place")
+        return {PARENT: parents, OWNER: owners, PLACE: places}
 
-    def add(self, stretch: Stretch) -> None:
+    def _depths(self, stretch: Stretch, starts: NDArray[np.intp]) -> NDArray[np.intp]:
         _, codes, markups = stretch
-        local_names = [each.opened.rpartition(":")[2] for each in markups]
-        self._ignored.update(f"<{name}>" for name in local_names if name not in self._numbers)
-        opened = np.array([self._numbers.get(name, UNKNOWN) for name in local_names], np.int8)[codes]
-        starts = np.flatnonzero(opened != _NONE)
-        self._kinds.append(opened[starts])
-        self._follow_nesting(markups, codes[starts], codes[np.append(starts, len(codes) - 1)])
-        self._add_attributes(stretch, starts, opened[starts])
-
-    def _follow_nesting(self, markups: list[Markup], opening: NDArray[np.int32], between: NDArray[np.int32]) -> None:
-        """`between` has the markup before each element, and after the last."""
+        between = codes[np.append(starts, len(codes) - 1)]  # the markup before each element, and after the last
         steps = np.array([bool(each.opened) - each.ends_empty - len(each.closed) for each in markups])[between]
         depths = self._depth + np.cumsum(steps)
-        if depths.max() > MAX_DEPTH or depths.min() < 0:
+        if depths.max() > MAX_DEPTH or depths[:-1].min(initial=1) < 1:
             raise Malformed("its tags do not pair up")
         self._depth = int(depths[-1])
-        self._depths.append(depths[:-1].astype(np.int8))
         is_empty = np.array([each.ends_empty for each in markups])[between[1:]]
-        counts = (np.bincount(codes, minlength=len(markups)).tolist() for codes in (opening[~is_empty], between))
+        counts = (np.bincount(each, minlength=len(markups)).tolist() for each in (between[:-1][~is_empty], between))
         for markup, opens, uses in zip(markups, *counts, strict=True):
             self._unclosed[markup.opened] += opens
             for name in markup.closed:
                 self._unclosed[name] -= uses
+        return depths[:-1]
 
-    def _add_attributes(self, stretch: Stretch, starts: NDArray[np.intp], kinds: NDArray[np.int8]) -> None:
-        values, codes, markups = stretch
-        # Each value's element, and its attribute's name.
-        owners = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(values)))
-        numbers = {name: number for number, name in enumerate(dict.fromkeys(each.attribute for each in markups))}
-        names, of_values = np.array([numbers[each.attribute] for each in markups])[codes[:-1]], kinds[owners]
-        for element, attributes in self._wanted.items():
-            is_kind = kinds == self._numbers[element]
-            if not (size := np.count_nonzero(is_kind)):
-                continue
-            at = np.flatnonzero(of_values == self._numbers[element])
-            own_names, rows = names[at], (np.cumsum(is_kind) - 1)[owners[at]]
-            found = np.bincount(own_names, minlength=len(numbers))
-            others = (name for name, number in numbers.items() if found[number] and name not in attributes)
-            self._ignored.update(f"{name} of <{element}>" for name in others if not _NO_DATA.match(name))
-            for name in attributes:
-                chosen = np.flatnonzero(own_names == numbers.get(name, -1))
-                places = np.full(size, -1)
-                places[rows[chosen]] = at[chosen]
-                if np.count_nonzero(places >= 0) < len(chosen):
-                    raise Malformed(f"a <{element}> has the attribute {name} twice")
-                column = values.take(places if len(chosen) == size else pa.array(places, mask=places < 0))
-                self._columns[element, name].append(pc.dictionary_encode(column) if name in self._repeating else column)
+    def finish(self) -> None:
+        if any(self._unclosed.values()) or self._counts[NUMBERS["IdXML"]] != 1:
+            raise Malformed("its tags do not pair up")

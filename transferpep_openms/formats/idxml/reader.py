@@ -12,16 +12,14 @@ from numpy.typing import NDArray
 
 from ...adapter.describe import describe
 from ...adapter.document import Document, ProteinGroup, Run, SearchSettings
-from ...adapter.items import KINDS, TEXT, Items, Meta, MetaValue, as_numbers, as_objects, by_name, whole
+from ...adapter.items import TEXT, Items, MetaValue, as_numbers, as_objects, whole
 from ...errors import InputCorrupt
 from ...notices import Notice
 from ...psms.search import ReadOptions, Search
-from ..xml.limits import MAX_NAMES
 from ..xml.stream import Malformed, XmlStream
-from .elements import UNKNOWN, read_elements
-from .schema import ATTRIBUTES, EVIDENCE, GROUP_NAMES, PARENTS
+from .elements import read_elements
+from .schema import ATTRIBUTES, EVIDENCE, GROUP_NAMES, OWNER, PLACE
 
-_NUMBERS = {name: number for number, name in enumerate(ATTRIBUTES)}
 _BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
 
 
@@ -41,34 +39,16 @@ def load(path: str) -> Document:
 
 class _IdXmlReader:
     def __init__(self, path: str) -> None:
-        self._kinds, self._depths, self._columns, self._ignored = read_elements(path, ATTRIBUTES, ("type", "name"))
-        self._parents = self._find_parents()
-        # Each element's place among those of its name.
-        self._rows = np.zeros(len(self._kinds), np.int32)
-        for name in ATTRIBUTES:
-            at = self._places(name)
-            self._rows[at] = np.arange(len(at))
-            parents = self._kinds[self._parents[at]]
-            allowed = [_NUMBERS[parent] for parent in PARENTS.get(name, ())] + [UNKNOWN] * (name == "UserParam")
-            if name != "IdXML" and not np.isin(parents, allowed).all():
-                raise Malformed(f"a <{name}> stands outside <{PARENTS[name][0]}>")
-            if name == "IdXML" and at.tolist() != [0]:
-                raise Malformed("its one root element is not <IdXML>")
+        self._columns, self._params, self._ignored = read_elements(path)
 
-    def _places(self, element: str) -> NDArray[np.intp]:
-        return np.flatnonzero(self._kinds == _NUMBERS[element])
-
-    def _find_parents(self) -> NDArray[np.int32]:
-        parents, above = np.zeros(len(self._kinds), np.int32), np.zeros(1, np.intp)
-        for depth in range(2, self._depths.max(initial=0) + 1):
-            level = np.flatnonzero(self._depths == depth)
-            parents[level] = np.repeat(above, np.diff(np.searchsorted(level, above), append=len(level)))
-            above = level
-        return parents
+    def _places(self, element: str) -> NDArray[np.int64]:
+        return np.asarray(self._columns[element][PLACE])
 
     def _owners(self, element: str) -> NDArray[np.int32]:
-        """Each such element's parent, by its place among those of its own name."""
-        return self._rows[self._parents[self._places(element)]]
+        return np.asarray(self._columns[element][OWNER])
+
+    def _rows(self, element: str) -> list[dict[str, Any]]:
+        return list(pa.table(self._columns[element]).select(ATTRIBUTES[element]).to_pylist())
 
     def _column(self, element: str, name: str, required: bool = False) -> Any:
         column = whole(self._columns[element].pop(name))
@@ -93,45 +73,20 @@ class _IdXmlReader:
             raise Malformed(f"the higher_score_better of a <{element}> is neither true nor false")
         return np.array(found, bool)[encoded.indices.to_numpy()]
 
-    def _meta_values(self) -> tuple[dict[str, dict[str, Meta]], dict[str, list[dict[str, MetaValue]]]]:
-        """The UserParams: as columns for the elements that are many, and one by one for the others."""
-        types, names, values = (self._column("UserParam", name, required=True) for name in ("type", "name", "value"))
-        types, names = pc.dictionary_encode(types), pc.dictionary_encode(names)
-        if others := set(types.dictionary.to_pylist()) - set(KINDS):
-            raise Malformed(f"a <UserParam> has the unknown type {min(others)[:60]!r}")
-        kinds = np.array(list(map(KINDS.index, types.dictionary.to_pylist())), np.int8)[types.indices.to_numpy()]
-        parents = self._parents[self._places("UserParam")]
-        holders, rows = self._kinds[parents], self._rows[parents]
-        columns, single = {}, {}
-        for element in ("PeptideHit", "PeptideIdentification", "ProteinHit"):
-            columns[element] = by_name(rows, names, kinds, values, holders == _NUMBERS[element])
-            # These tools write two meta-values for each group.
-            if sum(not name.startswith("transferpep:") for name in columns[element]) > MAX_NAMES:
-                raise Malformed(f"its <{element}> elements have more than {MAX_NAMES:,} different UserParams")
-        for element in ("SearchParameters", "ProteinIdentification"):
-            found: list[dict[str, MetaValue]] = [{} for _ in self._places(element)]
-            at = np.flatnonzero(holders == _NUMBERS[element])
-            entries = rows[at].tolist(), names.take(at).to_pylist(), kinds[at].tolist(), values.take(at).to_pylist()
-            for row, name, kind, text in zip(*entries, strict=True):
-                found[row][name] = MetaValue(kind, text)
-            single[element] = found
-        return columns, single
-
     def document(self) -> Document:
-        meta, single = self._meta_values()
         ids, accessions = (self._column("ProteinHit", name, required=True) for name in ("id", "accession"))
         proteins = Items.of(
-            meta["ProteinHit"],
+            self._params.columns("ProteinHit"),
             accession=accessions,
             score=self._number("ProteinHit", "score", "NaN"),
             coverage=self._number("ProteinHit", "coverage"),
             sequence=self._column("ProteinHit", "sequence"),
         )
-        runs, run_places = self._runs(single, proteins, ids)
+        runs, run_places = self._runs(proteins, ids)
         element = "PeptideIdentification"
         places = self._places(element)
         spectra = Items.of(
-            meta[element],
+            self._params.columns(element),
             run=np.searchsorted(run_places, places) - 1,
             count=np.bincount(self._owners("PeptideHit"), minlength=len(places)),
             score_type=self._column(element, "score_type", required=True),
@@ -141,12 +96,12 @@ class _IdXmlReader:
             rt=self._number(element, "RT"),
             reference=self._column(element, "spectrum_reference"),
         )
-        hits = self._hits(meta["PeptideHit"], ids, accessions)
+        hits = self._hits(ids, accessions)
         cause = f"This is no part of idXML, and is neither read nor written: {', '.join(self._ignored[:5])[:300]}."
         warnings = (Notice("input", cause, "If you need it, store it as a UserParam."),) if self._ignored else ()
         return Document(runs, spectra, hits, extra={"id": self._column("IdXML", "id")[0].as_py()}, warnings=warnings)
 
-    def _hits(self, meta: Mapping[str, Meta], ids: Any, accessions: Any) -> Items:
+    def _hits(self, ids: Any, accessions: Any) -> Items:
         lists = {field: _words(self._column("PeptideHit", name)) for field, name in EVIDENCE.items()}
         references = lists["proteins"]
         named = accessions.take(self._resolve(references, ids))
@@ -155,7 +110,7 @@ class _IdXmlReader:
         if not (np.abs(charges) < 2**31).all() or (charges % 1).any():
             raise Malformed("the charge of a <PeptideHit> is no whole number")
         return Items.of(
-            meta,
+            self._params.columns("PeptideHit"),
             score=self._number("PeptideHit", "score", "NaN"),
             sequence=self._column("PeptideHit", "sequence", required=True),
             charge=charges.astype(np.int64),
@@ -166,7 +121,7 @@ class _IdXmlReader:
         """The protein that each reference means. Where an id is repeated, that is the last one before it."""
         encoded, words = pc.dictionary_encode(ids), references.flatten()
         wanted = pc.index_in(words, encoded.dictionary).fill_null(-1).to_numpy().astype(np.int64)
-        size = len(self._kinds)
+        size = 1 << 36  # more than a file can have elements
         keys = encoded.indices.to_numpy().astype(np.int64) * size + self._places("ProteinHit")
         order = np.argsort(keys)
         places = self._places("PeptideHit")[pc.list_parent_indices(references).to_numpy()]
@@ -175,26 +130,25 @@ class _IdXmlReader:
             raise Malformed(f"a <PeptideHit> refers to the unknown protein {words[is_wrong.argmax()].as_py()[:60]!r}")
         return order[found]
 
-    def _settings(self, meta: list[dict[str, MetaValue]]) -> dict[str | None, SearchSettings]:
+    def _settings(self) -> dict[str | None, SearchSettings]:
+        rows = self._rows("SearchParameters")
+        meta = [self._params.values("SearchParameters", row) for row in range(len(rows))]
         declared: dict[str, list[list[str]]] = {}
         for element in ("FixedModification", "VariableModification"):
             declared[element] = [[] for _ in meta]
             names = self._column(element, "name", required=True).to_pylist()
             for row, name in zip(self._owners(element).tolist(), names, strict=True):
                 declared[element][row].append(name)
-        rows = pa.table(self._columns["SearchParameters"]).to_pylist()
         return {
             row.pop("id"): SearchSettings({name: text for name, text in row.items() if text is not None}, *rest)
             for row, *rest in zip(rows, *declared.values(), meta, strict=True)
         }
 
-    def _runs(
-        self, meta: Mapping[str, list[dict[str, MetaValue]]], proteins: Items, ids: Any
-    ) -> tuple[list[Run], list[int]]:
+    def _runs(self, proteins: Items, ids: Any) -> tuple[list[Run], list[int]]:
         """A run for each ProteinIdentification, or IdentificationRun without one; and where each starts in the file."""
-        settings, element = self._settings(meta["SearchParameters"]), "ProteinIdentification"
+        settings, element = self._settings(), "ProteinIdentification"
         searches = []
-        for row in pa.table(self._columns["IdentificationRun"]).to_pylist():
+        for row in self._rows("IdentificationRun"):
             if (reference := row["search_parameters_ref"]) not in settings:
                 raise Malformed(
                     f"an <IdentificationRun> refers to the unknown search parameters {str(reference)[:60]!r}"
@@ -204,12 +158,12 @@ class _IdXmlReader:
 
         starts = self._places("IdentificationRun").tolist()
         runs = dict(zip(starts, searches, strict=True))
-        bounds = np.searchsorted(self._owners("ProteinHit"), np.arange(len(meta[element]) + 1)).tolist()
+        bounds = np.searchsorted(self._owners("ProteinHit"), np.arange(len(self._places(element)) + 1)).tolist()
         score_types, directions = as_objects(self._column(element, "score_type"), ""), self._directions(element)
         thresholds = as_numbers(self._number(element, "significance_threshold", "0"))
         accessions: dict[str, str] = {}
         for row, (place, owner) in enumerate(zip(self._places(element), self._owners(element), strict=True)):
-            own, values = proteins.slice(*bounds[row : row + 2]), meta[element][row]
+            own, values = proteins.slice(*bounds[row : row + 2]), self._params.values(element, row)
             accessions.update(
                 zip(ids[bounds[row] : bounds[row + 1]].to_pylist(), own["accession"].to_pylist(), strict=True)
             )

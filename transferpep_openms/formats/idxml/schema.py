@@ -43,3 +43,7 @@ PARENTS = {
     "PeptideHit": ("PeptideIdentification",),
     "UserParam": ("PeptideHit", "PeptideIdentification", "ProteinHit", "ProteinIdentification", "SearchParameters"),
 }
+NUMBERS = {name: number for number, name in enumerate(ATTRIBUTES)}
+# What the reader notes of each element: its parent's entry in NUMBERS, that parent's place among the elements of its
+# name, and its own place among all elements.
+PARENT, OWNER, PLACE = "(parent)", "(owner)", "(place)"

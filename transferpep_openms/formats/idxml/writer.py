@@ -19,7 +19,7 @@ from .schema import EVIDENCE, GROUP_NAMES, SETTINGS
 
 log = logging.getLogger(__name__)
 
-_ITEMS_AT_ONCE = 5_000
+_ITEMS_AT_ONCE = 2_000
 _ODD = '[&<>"\x00-\x1f\ufffe\uffff]'
 _ODD_BYTES = b'&<>"\xef' + bytes(range(32))
 _SCHEMA = {
