@@ -25,10 +25,13 @@ from .items import TEXT, Items, as_numbers, as_objects
 _LABELS = {"target": TARGET, "target+decoy": TARGET, "decoy": DECOY}
 _FLANKS = {"[": "-", "]": "-", "X": ""}
 _OWN_MAIN_SCORES = (names.Q_VALUE, names.PEP, names.PEPTIDE_Q_VALUE, names.PEPTIDE_PEP, names.MIXTURE_SCORE)
+_PEPTIDES_AT_ONCE = 20_000
 _RESIDUE_MASS = np.array([SITE_MASS.get(chr(code), np.nan) for code in range(128)])
 
 
 def describe(document: Document, options: ReadOptions, path: str, format_name: str = "idXML") -> Search:
+    # Arrow would keep what the reader has freed, though NumPy and Python cannot use it.
+    pa.default_memory_pool().release_unused()
     hits, runs = document.hits, document.runs
     counts = document.spectra.array("count")
     spectra = document.spectra if counts.all() else document.spectra.take(np.flatnonzero(counts))
@@ -58,7 +61,11 @@ def describe(document: Document, options: ReadOptions, path: str, format_name: s
         path=path,
         format=format_name,
         hits=table,
-        values=pd.DataFrame({key: pd.Series(each, dtype=each.dtype) for key, each in values.items()}, table.index),
+        values=pd.DataFrame(
+            {key: pd.Series(each, dtype=each.dtype, copy=False) for key, each in values.items()},
+            table.index,
+            copy=False,
+        ),
         main_score=next(iter(directions)) if len(types) == 1 else None,
         higher_is_better=directions,
         score_types=tuple(types) if len(types) > 1 else (),
@@ -144,16 +151,23 @@ def _add_main_scores(document: Document, spectra: Items, values: dict[str, np.nd
 def _peptide_columns(hits: Items, mz: NDArray[np.float64], path: str) -> dict[str, Any]:
     encoded = pc.dictionary_encode(hits["sequence"])
     codes = encoded.indices.to_numpy()
-    try:
-        parsed = [parse_peptide(text) if text else ("", (), "", "") for text in encoded.dictionary.to_pylist()]
-    except InputCorrupt as error:
-        raise InputCorrupt(f"In '{path}', {error}. Mend or remove that hit.") from error
-    peptides = np.fromiter((each[0] for each in parsed), object, len(parsed))
-    forms = np.fromiter((each[1] for each in parsed), object, len(parsed))
+    peptides, forms, masses = (np.empty(len(encoded.dictionary), kind) for kind in (object, object, np.float64))
+    shared: dict[tuple[Modification, ...], tuple[Modification, ...]] = {}
+    for start in range(0, len(peptides), _PEPTIDES_AT_ONCE):
+        part = slice(start, start + _PEPTIDES_AT_ONCE)
+        try:
+            parsed = [
+                parse_peptide(text) if text else ("", (), "", "") for text in encoded.dictionary[part].to_pylist()
+            ]
+        except InputCorrupt as error:
+            raise InputCorrupt(f"In '{path}', {error}. Mend or remove that hit.") from error
+        peptides[part] = [each[0] for each in parsed]
+        forms[part] = np.fromiter((shared.setdefault(each[1], each[1]) for each in parsed), object, len(parsed))
+        masses[part] = peptide_masses(peptides[part].tolist(), forms[part].tolist())
     charges = hits.array("charge")
     observed = np.where((charges != 0) & (mz > 0), mz * np.abs(charges) - charges * PROTON, np.nan)
     columns = {"peptide": peptides[codes], "modifications": forms[codes]}
-    columns["mass_shift"] = observed - peptide_masses(peptides.tolist(), forms.tolist())[codes]
+    columns["mass_shift"] = observed - masses[codes]
 
     if full_texts := hits.meta.get(PROFORMA):
         # It holds what an OpenMS sequence cannot.
