@@ -9,23 +9,23 @@ spectrum in a typical sample. The factor z is learnt: z = θ γ φ / η, where
 - η is how much more often than the genetic code suggests true variants weigh the same as this modification.
 
 With t true peptides, of which the share p would weigh as much as one kind and have the summed exposure t m, the kind's
-matches are a Poisson process with the mean t η (p + z m). Their surplus over t p tells z. Every factor lies on one
+matches are a Poisson count with the mean t η (p + z m). Their surplus over t p tells z. Every factor lies on one
 grid of logarithms, so the posterior is a plain sum.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import logsumexp, softmax
+from scipy.special import logsumexp, softmax, xlogy
 
 from .qvalues import mean_above, sum_above, tie_starts
 from .results import Bools, Floats, Ints
 
-UNSEEN = 0.2  # the prior's φ
-# The chance that an ordinary peptide is identified, if a peptide from the same place in the same protein is.
-_ORDINARY_PRESENCE = 0.5
+_UNSEEN = 0.25  # the prior's φ
+# The chance that an entry is there, given that its neighbour is, in a group that is as often present as the rest.
+_ORDINARY_PRESENCE = 0.12
 # Below this exposure a peptide stands for the true ones.
-_CLEAN = 1e-4
+_CLEAN = 3e-4
 # Every kind gets this share of the true peptides, beyond what the random substitutions show.
 _LEAST_SHARE = 0.002
 
@@ -42,8 +42,8 @@ def _log_prior(steps: Ints, spread: float, degrees: float) -> Floats:
 
 
 # Only γ has heavy tails: one reagent can make a rare modification the commonest in a sample.
-_PRIOR_THETA, _PRIOR_GAMMA = _log_prior(_THETA, 0.9, 100), _log_prior(_GAMMA, 0.7, 4)
-_PRIOR_PHI, _PRIOR_ETA = _log_prior(_PHI, 0.7, 100), _log_prior(_ETA, 0.6, 100)
+_PRIOR_THETA, _PRIOR_GAMMA = _log_prior(_THETA, 0.5, 100), _log_prior(_GAMMA, 1.1, 4)
+_PRIOR_PHI, _PRIOR_ETA = _log_prior(_PHI, 0.7, 100), _log_prior(_ETA, 0.3, 100)
 
 
 class Suspects(NamedTuple):
@@ -75,7 +75,7 @@ def relative_presence(pep: Floats, exposure: Floats, ordinary_pep: Floats) -> fl
 
 
 def prior_odds(exposure: Floats, is_seen: Bools, presence: float) -> Floats:
-    return exposure * np.where(is_seen, 1, UNSEEN) / (_ORDINARY_PRESENCE * presence)
+    return exposure * np.where(is_seen, 1, _UNSEEN) / (_ORDINARY_PRESENCE * presence)
 
 
 def lookalike_risk(suspects: Suspects, weight: Floats, typical: Suspects, twins: Floats, presence: float) -> Odds:
@@ -107,10 +107,8 @@ def lookalike_risk(suspects: Suspects, weight: Floats, typical: Suspects, twins:
             like = chance_odds[drawn & (typical.kind == kind)]
             least = _LEAST_SHARE * bool(len(own))
             share, exposed = len(like) / drawn.sum() + least, like.sum() / drawn.sum() + least * _mean(odds[own])
-            counted = own[weight[own] > 0]
-            gain = np.array([weight[counted] @ np.log1p(each * odds[counted]) for each in z])
             expected = true * eta * (share + z[at_z[int(seen)]] * exposed)
-            log_likelihood[index] += weight[own].sum() * np.log(eta) + gain[at_z[int(seen)]] - expected
+            log_likelihood[index] += xlogy(weight[own].sum(), expected) - expected
 
     posterior = _posterior(log_likelihood)
     twin_odds = twins / presence

@@ -1,7 +1,7 @@
 """What can give an ordinary peptide another mass, and how often it does."""
 
 from collections.abc import Sequence
-from functools import cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from .neighbours import OTHER, RESIDUES, encode
 # peptide's ends. These are orders of magnitude for an unenriched sample, and each study's own data correct them.
 _COMMON = {
     "Oxidation": {"M": 0.1, "W": 0.02, "P": 0.003, "CDFHKY": 0.001},
-    "Deamidated": {"N": 0.04, "Q": 0.01, "R": 0.0005},
+    "Deamidated": {"N": 0.04, "Q": 0.015, "R": 0.0005},
     "Gln->pyro-Glu": {"Q": 0.2},
     "Glu->pyro-Glu": {"E": 0.02},
     "Ammonia-loss": {"C": 0.1, "N": 0.005},
@@ -23,7 +23,7 @@ _COMMON = {
     "Carbamyl": {"n": 0.02, "K": 0.005, "MR": 0.001},
     "Formyl": {"n": 0.005, "KST": 0.003},
     "Acetyl": {"n": 0.005, "K": 0.002, "ST": 0.0003},
-    "Methyl": {"E": 0.003, "DHKRnc": 0.001, "CNQST": 0.0001},
+    "Methyl": {"E": 0.003, "DHKR": 0.002, "nc": 0.001, "CNQST": 0.0002},
     "Dimethyl": {"KRn": 0.001},
     "Trimethyl": {"K": 0.0005},
     "Ethyl": {"DEn": 0.0003},
@@ -50,10 +50,13 @@ _COMMON = {
     "GG": {"K": 0.0005},
 }
 # Every other site and entry of Unimod, except substitutions and isotopic labels.
-_RARE = 5e-6
+_RARE = 2e-5
 _HEAVIEST = 200.0  # Da; no substitution weighs more
 # The chance that the instrument takes this isotope peak for the monoisotopic one.
 _ISOTOPE_ERRORS = {1: 0.05, 2: 0.01, 3: 0.002, -1: 0.002}
+
+# The engine has tried a searched modification, and mostly prefers the ordinary peptide that carries it.
+_SEARCHED = 0.1
 
 INSIDE, FIRST, LAST = range(3)
 
@@ -78,14 +81,15 @@ class Causes(NamedTuple):
         return text + (f" + isotope error ({self.isotope[cause]:+d})" if self.isotope[cause] else "")
 
 
-@cache
-def causes() -> Causes:
+@lru_cache(maxsize=2)
+def causes(searched: frozenset[str] = frozenset()) -> Causes:
+    """`searched` holds the labels of the search's variable modifications, such as "Oxidation (M)"."""
     no_site = np.zeros((3, OTHER + 1))
     rows: list[tuple[float, int, NDArray[np.float64], float, Record | None, int]] = [(0.0, 0, no_site, 1.0, None, 0)]
     rows += [(peak * NEUTRON, 1, no_site, rate, None, peak) for peak, rate in _ISOTOPE_ERRORS.items()]
     for kind, record in enumerate(catalogue().by_number.values(), start=2):
         if abs(record.mass) <= _HEAVIEST and not (record.is_substitution or record.has_heavy_isotopes):
-            rate = _rates(record)
+            rate = _rates(record, searched)
             rows.append((record.mass, kind, rate, 0.0, record, 0))
             if record.name in _COMMON:
                 rows.append((record.mass + NEUTRON, kind, rate * _ISOTOPE_ERRORS[1], 0.0, record, 1))
@@ -93,11 +97,12 @@ def causes() -> Causes:
     return Causes(np.array(mass), np.array(kinds), np.array(rates), np.array(without_site), records, isotopes)
 
 
-def _rates(record: Record) -> NDArray[np.float64]:
+def _rates(record: Record, searched: frozenset[str]) -> NDArray[np.float64]:
     ends = {"n": N_TERM, "c": C_TERM}
     common = {ends.get(site, site): rate for sites, rate in _COMMON.get(record.name, {}).items() for site in sites}
     rates = np.zeros((3, OTHER + 1))
     for site, rate in (dict.fromkeys(record.sites, _RARE) | common).items():
+        rate *= _SEARCHED if f"{record.name} ({site})" in searched else 1
         is_end = site in ends.values()
         place = {N_TERM: FIRST, C_TERM: LAST}.get(site if is_end else record.sites.get(site, ""), INSIDE)
         residues = encode(RESIDUES if is_end else site)

@@ -30,6 +30,7 @@ class Hits(NamedTuple):
     tolerance: Floats
     standing: Floats  # the share of the ordinary identified peptides that score better
     fixed: Mapping[str, float]  # the mass of each site's fixed modification
+    searched: frozenset[str]  # the labels of the variable ones
 
 
 class Explanations(NamedTuple):
@@ -48,7 +49,8 @@ def explain(hits: Hits, parents: Parents) -> Explanations:
     differs = packed.codes[packed.starts[pair] + at] != ours.codes[ours.starts[parents.hit[pair]] + at]
     rows, position = pair[differs], at[differs]
     asked, origin, lacking = _questions(hits, parents, rows, position)
-    answers, table, size = weigh(packed, asked), causes(), len(parents.hit)
+    table, size = causes(hits.searched), len(parents.hit)
+    answers = weigh(table, packed, asked)
 
     is_twin, kind, text = np.ones(size, bool), np.full(size, -1), np.full(size, "", object)
     is_twin[rows] = False
@@ -88,7 +90,7 @@ def _questions(hits: Hits, parents: Parents, rows: Ints, position: Ints) -> tupl
             asked.append((index, mass + carried[own], 0.25))
         # A searched modification on the hit may do no more than make up for the substitution.
         for each in hits.modifications[own]:
-            if each.position != at + 1 and each.site not in hits.fixed and abs(mass + each.mass) < NEUTRON + 0.5:
+            if each.position != at + 1 and each.label in hits.searched and abs(mass + each.mass) < NEUTRON + 0.5:
                 lacking[len(asked)] = f", without {each.label}"
                 asked.append((index, mass + each.mass, min(abs(each.position - 1 - at) / (len(peptide) - 1), 1.0)))
     columns = np.array(asked).reshape(-1, 3).T
@@ -115,10 +117,13 @@ def typical(hits: Hits, parents: Parents, chance: Floats, seed: int = 0) -> tupl
     )
     spread_of = hits.standard_error[hit]
     error = spread_of * rng.standard_normal(_TYPICAL)
+    table = causes(hits.searched)
     answers = weigh(
-        packed, Questions(rows, position, mass[new] - mass[old], zeros, error, spread_of, zeros, hits.standing[hit])
+        table,
+        packed,
+        Questions(rows, position, mass[new] - mass[old], zeros, error, spread_of, zeros, hits.standing[hit]),
     )
-    kind = np.where(answers.exposure > 0, causes().kind[answers.cause], -1)
+    kind = np.where(answers.exposure > 0, table.kind[answers.cause], -1)
     return answers.exposure * parents.weight[rows], kind, parents.is_seen[rows]
 
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ...progress import progress
 from ..competition import firsts
-from .causes import FIRST, INSIDE, LAST, causes
+from .causes import FIRST, INSIDE, LAST, Causes
 from .neighbours import Ints, Packed, spread
 
 Floats = NDArray[np.float64]
@@ -48,8 +48,8 @@ class Answers(NamedTuple):
     site: Ints
 
 
-def weigh(parents: Packed, asked: Questions) -> Answers:
-    table, size = causes(), len(asked.mass)
+def weigh(table: Causes, parents: Packed, asked: Questions) -> Answers:
+    size = len(asked.mass)
     reach = np.maximum(REACH * asked.standard_error, np.abs(asked.error) + _SAME_MASS)
     observed, window = asked.mass + asked.error, np.maximum(reach, asked.tolerance)
     first = np.searchsorted(table.mass, observed - window)
@@ -60,7 +60,7 @@ def weigh(parents: Packed, asked: Questions) -> Answers:
         owners, offsets = spread(counts[rows])
         question = rows[owners]
         cause, some = first[question] + offsets, Questions._make(column[question] for column in asked)
-        fit, place, site = _fragments(parents, some, cause)
+        fit, place, site = _fragments(table, parents, some, cause)
         exposure = fit * _precursor(some, table.mass[cause], reach[question])
         answers.exposure[rows] = np.bincount(owners, exposure, len(rows))
         answers.tolerated[rows] = np.bincount(owners, fit, len(rows))
@@ -84,9 +84,9 @@ def _precursor(asked: Questions, mass: Floats, reach: Floats) -> Floats:
     return np.where(np.abs(theirs) <= reach, ((scale + asked.error**2) / (scale + theirs**2)) ** 2.5, 0)
 
 
-def _fragments(parents: Packed, asked: Questions, cause: Ints) -> tuple[Floats, Ints, Ints]:
+def _fragments(table: Causes, parents: Packed, asked: Questions, cause: Ints) -> tuple[Floats, Ints, Ints]:
     """Each cause's rate, summed over its sites by how alike their fragments are; and the best place and position."""
-    table, fading = causes(), _FADING - _FADING_AT_TOP * np.log(asked.standing)
+    fading = _FADING - _FADING_AT_TOP * np.log(asked.standing)
     own_loss = np.where(np.abs(table.mass[cause]) > 0, _LOSS_WITHOUT_SITE, 0)
     fit = table.rate_without_site[cause] * np.exp(-fading * np.maximum(asked.loss, own_loss) ** 2)
     place, site, lengths = np.zeros(len(cause), np.intp), np.zeros(len(cause), np.intp), parents.lengths[asked.parent]

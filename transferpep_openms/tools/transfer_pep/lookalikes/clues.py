@@ -31,6 +31,7 @@ class Clues(NamedTuple):
     inside: Mapping[str, list[str]]  # for each spec, the target accessions that belong to it
     outside: list[str]  # a sample of the other target accessions
     fixed: Mapping[str, float]  # the mass of each site's fixed modification
+    searched: list[str]  # the labels of the variable modifications
     tolerance: Tolerance | None
     tag: Tag | None
 
@@ -88,19 +89,22 @@ def collect(loaded: Loaded, settings: Settings) -> Clues | None:
         "precursor_shift": hits["mass_shift"].to_numpy(np.float32),
     }
     sample = nsmallest(_SAMPLE, outside, key=lambda name: (zlib.crc32(name.encode(errors="replace")), name))
-    return Clues(pa.table(table | columns), inside, sample, _fixed(search), search.tolerance, tag)
+    return Clues(
+        pa.table(table | columns), inside, sample, *_settings(search, modification_sets), search.tolerance, tag
+    )
 
 
 def modifications(spelled: str) -> tuple[Modification, ...]:
     return tuple(Modification(*each) for each in json.loads(spelled or "[]"))
 
 
-def _fixed(search: Search) -> dict[str, float]:
+def _settings(search: Search, forms: list[tuple[Modification, ...]]) -> tuple[dict[str, float], list[str]]:
+    """The fixed and the variable modifications that the best hits show."""
     declared = search.fixed_modifications
     labels = infer_fixed(search.hits) if declared is None else declared
-    carried = sorted({each for form in distinct(search.hits["modifications"])[1] for each in form})
+    carried = sorted({each for form in forms for each in form})
     fixed = {each.site: each.mass for each in carried if each.label in labels}
     # Many tables leave the fixed modifications out, and nearly every sample's cysteines are alkylated.
     if declared is None and all(each.site != "C" for each in carried):
         fixed["C"] = _CARBAMIDOMETHYL
-    return fixed
+    return fixed, sorted({each.label for each in carried} - labels)

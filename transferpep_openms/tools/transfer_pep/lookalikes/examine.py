@@ -148,6 +148,7 @@ class Examiner:
             tolerance,
             standing.clip(0.02),
             fixed,
+            frozenset(label for each in self._clues for label in each.searched),
         )
 
     def _pep(self, peptides: Matches) -> Floats:

@@ -1,7 +1,6 @@
 """What a model knows of look-alikes."""
 
 from collections.abc import Mapping
-from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -47,7 +46,7 @@ class Found(NamedTuple):
 class Lookalikes(NamedTuple):
     mode: str = "off"  # as -lookalikes
     database: str | None = None  # its fingerprint
-    found: Mapping[str, Found] = MappingProxyType({})  # by spec
+    found: Mapping[str, Found] = {}  # by spec
 
     def by_group(self, sources: Mapping[str, str]) -> dict[str, Found]:
         """`sources` gives each group's spec."""
