@@ -1,16 +1,16 @@
 """The probability that a good match is an ordinary peptide in disguise. docs/lookalikes.md describes the model.
 
-A peptide's odds of being a look-alike are z x. Its exposure x says how often its ordinary neighbour gives such a
-spectrum in a typical sample. The factor z is learnt: z = θ γ φ / η, where
+A neighbour is an ordinary peptide one substitution away from the match. Its exposure x says how often it gives such a
+spectrum in a typical sample. The odds that it gave this one are z x / P, where P is the chance that the group's own
+entry is really there. The factor z = θ γ φ is learnt:
 
-- θ is 1 / (the chance that an entry of the group is really there), times how modified the whole sample is;
+- θ is how modified the whole sample is;
 - γ is how much more frequent than usual this kind of modification is;
-- φ is 1 if the ordinary neighbour is identified, and smaller if it is not;
-- η is how much more often than the genetic code suggests true variants weigh the same as this modification.
+- φ is 1 if the neighbour is identified, and smaller if it is not.
 
-With t true peptides, of which the share p would weigh as much as one kind and have the summed exposure t m, the kind's
-matches are a Poisson count with the mean t η (p + z m). Their surplus over t p tells z. Every factor lies on one
-grid of logarithms, so the posterior is a plain sum.
+Of t true peptides, the share p weigh as much as their neighbour with one kind of modification, and their odds add up to
+t z m. So that kind has t (p + z m) matches, times a factor η by which real substitutions differ from random ones. The
+surplus over t p tells z. All factors lie on one grid of logarithms, so that the posterior is a plain sum.
 """
 
 from typing import NamedTuple
@@ -21,40 +21,40 @@ from scipy.special import logsumexp, softmax, xlogy
 from .qvalues import mean_above, sum_above, tie_starts
 from .results import Bools, Floats, Ints
 
-_UNSEEN = 0.25  # the prior's φ
-# The chance that an entry is there, given that its neighbour is, in a group that is as often present as the rest.
-_ORDINARY_PRESENCE = 0.12
-# Below this exposure a peptide stands for the true ones.
-_CLEAN = 3e-4
-# Every kind gets this share of the true peptides, beyond what the random substitutions show.
-_LEAST_SHARE = 0.002
+_UNSEEN = 0.25  # φ, before the data
+_CLEAN = 3e-4  # below this exposure a peptide stands for the true ones
+_LEAST_SHARE = 0.002  # every kind's p is raised by this much, since the random substitutions miss the rare ones
+# No surplus is put down to a modification that would have to be far more frequent than both of these.
+_HIGH_RATE, _HIGH_FACTOR = 0.03, 5
 
 _STEP = 0.5
-_THETA, _GAMMA, _PHI, _ETA = (np.arange(-steps, steps + 1) for steps in (8, 24, 3, 3))
-_RATES = np.arange(-32, 33)  # θ γ
-_Z = np.arange(-38, 39)
+_THETA, _GAMMA, _PHI = (np.arange(-steps, steps + 1) for steps in (4, 20, 3))
+_RATES = np.arange(-24, 25)  # θ γ
+_Z = np.arange(-27, 28)
+_AT_Z = {seen: _RATES[:, None] + _PHI * (not seen) - _Z[0] for seen in (False, True)}  # by θ γ and φ
 
 
 def _log_prior(steps: Ints, spread: float, degrees: float) -> Floats:
-    """Student's t on the logarithm."""
-    log_density = -(degrees + 1) / 2 * np.log1p((steps * _STEP / spread) ** 2 / degrees)
-    return np.asarray(log_density - logsumexp(log_density))
+    """Student's t on the logarithm, up to a constant."""
+    return np.asarray(-(degrees + 1) / 2 * np.log1p((steps * _STEP / spread) ** 2 / degrees))
 
 
 # Only γ has heavy tails: one reagent can make a rare modification the commonest in a sample.
-_PRIOR_THETA, _PRIOR_GAMMA = _log_prior(_THETA, 0.5, 100), _log_prior(_GAMMA, 1.1, 4)
-_PRIOR_PHI, _PRIOR_ETA = _log_prior(_PHI, 0.7, 100), _log_prior(_ETA, 0.3, 100)
+_PRIOR_THETA, _PRIOR_GAMMA, _PRIOR_PHI = (
+    _log_prior(_THETA, 0.5, 100),
+    _log_prior(_GAMMA, 1.1, 4),
+    _log_prior(_PHI, 0.7, 100),
+)
 
 
-class Suspects(NamedTuple):
-    """Peptides that are one substitution away from an ordinary peptide."""
-
+class Neighbours(NamedTuple):
+    peptide: Ints  # the number of the group's peptide
     exposure: Floats
     kind: Ints  # of the modification that explains the most; -1 for none
-    is_seen: Bools  # whether the ordinary peptide is identified
+    is_seen: Bools  # whether the neighbour is identified
 
 
-class Odds(NamedTuple):
+class Risks(NamedTuple):
     """Each peptide's probability of being a look-alike, given that it is no chance match, with a 95 % interval."""
 
     risk: Floats
@@ -75,74 +75,79 @@ def relative_presence(pep: Floats, exposure: Floats, ordinary_pep: Floats) -> fl
 
 
 def prior_odds(exposure: Floats, is_seen: Bools, presence: float) -> Floats:
-    return exposure * np.where(is_seen, 1, _UNSEEN) / (_ORDINARY_PRESENCE * presence)
+    # A catalogue mostly lists just the peptides that are easy to see, which flatters its presence. Whole proteins do not.
+    own_chance = presence * (0.12 + 0.38 * min(presence, 1) ** 2)
+    return exposure * np.where(is_seen, 1, _UNSEEN) / own_chance
 
 
-def lookalike_risk(suspects: Suspects, weight: Floats, typical: Suspects, twins: Floats, presence: float) -> Odds:
-    """Estimate each suspect's risk.
+def lookalike_risk(
+    neighbours: Neighbours, typical: Neighbours, weight: Floats, twins: Floats, presence: float
+) -> Risks:
+    """Estimate the risk of each of a group's peptides.
 
-    `weight` is 1 - PEP for a target, and 0 for a decoy. `typical` are random substitutions. `twins` says how likely an
-    ordinary peptide of the same masses is to be measured; no surplus can show those, so `presence` alone weighs them.
+    `typical` are random substitutions. `weight` is 1 - PEP for a target, and 0 for a decoy. `twins` says how likely an
+    ordinary peptide with the very same masses is to be measured. No surplus can show those, so `presence` weighs them.
     """
-    odds = prior_odds(suspects.exposure, suspects.is_seen, presence)
-    chance_odds = prior_odds(typical.exposure, typical.is_seen, presence)
-    kinds = np.unique(suspects.kind[odds > 0])
-    # Kinds that no suspect has count too: they show that θ is small.
-    kinds = np.union1d(kinds, typical.kind[chance_odds > 0])
-    z = np.exp(_Z * _STEP)
-    at_z = _RATES[:, None, None] + _PHI[:, None] * np.array([1, 0])[:, None, None, None] - _ETA - _Z[0]
-    eta = np.exp(_ETA * _STEP)
+    odds = prior_odds(neighbours.exposure, neighbours.is_seen, presence)
+    kind = np.where(odds > 0, neighbours.kind, -1)
+    # Kinds that no neighbour has count too: they show that θ is small.
+    kinds = np.setdiff1d(np.r_[kind, typical.kind], [-1])
+    counted = (weight * (twins < 0.5))[neighbours.peptide]
+    posterior = _posterior(_log_likelihood(neighbours._replace(kind=kind), counted, typical, kinds, presence))
 
-    # By kind, θ γ, φ and η. The two classes are the unseen and the seen.
-    log_likelihood = np.zeros((len(kinds), len(_RATES), len(_PHI), len(_ETA)))
-    members = {}
-    for seen in (False, True):
-        rows, drawn = np.flatnonzero(suspects.is_seen == seen), typical.is_seen == seen
-        if not drawn.any():
-            continue
-        clean_share = (np.sum(typical.exposure[drawn] < _CLEAN) + 1) / (drawn.sum() + 1)
-        true = (weight[rows] @ (suspects.exposure[rows] < _CLEAN) + 0.5) / clean_share
-        for index, kind in enumerate(kinds.tolist()):
-            own = members[index, seen] = rows[(suspects.kind[rows] == kind) & (odds[rows] > 0)]
-            like = chance_odds[drawn & (typical.kind == kind)]
-            least = _LEAST_SHARE * bool(len(own))
-            share, exposed = len(like) / drawn.sum() + least, like.sum() / drawn.sum() + least * _mean(odds[own])
-            expected = true * eta * (share + z[at_z[int(seen)]] * exposed)
-            log_likelihood[index] += xlogy(weight[own].sum(), expected) - expected
+    z, result = np.exp(_Z * _STEP), np.zeros((3, len(odds)))
+    for index, each in enumerate(kinds.tolist()):
+        for seen, at_z in _AT_Z.items():
+            rows = np.flatnonzero((kind == each) & (neighbours.is_seen == seen))
+            of_z = np.bincount(at_z.ravel(), posterior[index].ravel(), len(z))
+            # The odds that give the mean probability, which is not the probability of the mean odds.
+            innocent = of_z @ (1 / (1 + z[:, None] * odds[rows]))
+            bounds = np.exp(_STEP * np.interp([0.025, 0.975], np.cumsum(of_z), _Z + 0.5))
+            result[:, rows] = np.maximum(1 / innocent - 1, 0), *np.outer(bounds, odds[rows])
+    total = np.array([np.bincount(neighbours.peptide, each, len(weight)) for each in result], np.float64)
+    total += np.outer(np.exp([0, -1, 1]), twins / presence)
+    risk, low, high = total / (1 + total)
+    return Risks(risk, np.minimum(low, risk), np.maximum(high, risk))
 
-    posterior = _posterior(log_likelihood)
-    twin_odds = twins / presence
-    result = Odds(*(_chance(twin_odds * factor) for factor in (1, np.exp(-1), np.exp(1))))
-    for (index, seen), own in members.items():
-        of_z = np.bincount(at_z[int(seen)].ravel(), posterior[index].ravel(), len(z))
-        result.risk[own] = sum(
-            each * _chance(twin_odds[own] + value * odds[own]) for each, value in zip(of_z, z, strict=True)
-        )
-        low, high = np.exp(_STEP * np.interp([0.025, 0.975], np.cumsum(of_z), _Z + 0.5))
-        result.low[own] = _chance(twin_odds[own] * np.exp(-1) + low * odds[own])
-        result.high[own] = _chance(twin_odds[own] * np.exp(1) + high * odds[own])
-    return Odds(result.risk, np.minimum(result.low, result.risk), np.maximum(result.high, result.risk))
+
+def _log_likelihood(
+    neighbours: Neighbours, weight: Floats, typical: Neighbours, kinds: Ints, presence: float
+) -> Floats:
+    """By kind, θ γ and φ. With a gamma distribution of η, each count is negative binomial."""
+
+    def by_kind(some: Neighbours, values: Floats) -> Floats:
+        return np.bincount(some.kind + 1, values, kinds.max(initial=0) + 2)[kinds + 1, None, None].astype(np.float64)
+
+    # A group that is as often present as the rest consists of real proteins. Those differ from their relatives mostly
+    # by conservative substitutions such as D to E, so that a surplus of those says little.
+    shape = 0.5 + 9.5 / (1 + (presence / 0.4) ** 4)
+    usual = by_kind(neighbours, neighbours.exposure) / np.maximum(by_kind(neighbours, np.ones(len(weight))), 1)
+    total = -np.exp(_RATES * _STEP)[:, None] * np.minimum(usual / _HIGH_RATE, 1 / _HIGH_FACTOR) + np.zeros(len(_PHI))
+    for seen, at_z in _AT_Z.items():
+        own, drawn = weight * (neighbours.is_seen == seen), (typical.is_seen == seen).astype(np.float64)
+        if drawn.any():
+            true = (
+                (own @ (neighbours.exposure < _CLEAN) + 0.5)
+                * (drawn.sum() + 1)
+                / (drawn @ (typical.exposure < _CLEAN) + 1)
+            )
+            share = by_kind(typical, drawn) / drawn.sum() + _LEAST_SHARE
+            exposed = by_kind(typical, drawn * typical.exposure) / drawn.sum() + _LEAST_SHARE * usual
+            odds = prior_odds(exposed, np.array(seen), presence) * np.exp((at_z + _Z[0]) * _STEP)
+            count, mean = by_kind(neighbours, own), true * (share + odds)
+            total += xlogy(count, mean) - (count + shape) * np.log(mean + shape)
+    return np.asarray(total)
 
 
 def _posterior(log_likelihood: Floats) -> Floats:
-    """Each kind's posterior of θ γ, φ and η. The kinds share θ and φ."""
-    log_joint = log_likelihood + _PRIOR_ETA
-    by_rate = logsumexp(log_joint, axis=3)
+    """Each kind's posterior of θ γ and φ. The kinds share θ and φ."""
     at_rate = _THETA[:, None] + _GAMMA - _RATES[0]
-    by_gamma = by_rate[:, at_rate] + _PRIOR_GAMMA[:, None]  # by kind, θ, γ and φ
-    shared = softmax(logsumexp(by_gamma, axis=2).sum(axis=0) + _PRIOR_THETA[:, None] + _PRIOR_PHI)
-    of_rate = np.zeros(by_rate.shape)
+    joint = log_likelihood[:, at_rate] + _PRIOR_GAMMA[:, None]  # by kind, θ, γ and φ
+    shared = softmax(logsumexp(joint, axis=2).sum(axis=0) + _PRIOR_THETA[:, None] + _PRIOR_PHI)
+    posterior = np.zeros(log_likelihood.shape)
     for theta, rates in enumerate(at_rate):
-        of_rate[:, rates] += softmax(by_gamma[:, theta], axis=1) * shared[theta]
-    return np.asarray(of_rate[..., None] * softmax(log_joint, axis=3))
-
-
-def _chance(odds: Floats) -> Floats:
-    return odds / (1 + odds)
-
-
-def _mean(values: Floats) -> float:
-    return float(values.sum() / max(len(values), 1))
+        posterior[:, rates] += softmax(joint[:, theta], axis=1) * shared[theta]
+    return posterior
 
 
 def with_risk(pep: Floats, risk: Floats) -> Floats:

@@ -99,8 +99,10 @@ def _questions(hits: Hits, parents: Parents, rows: Ints, position: Ints) -> tupl
     return Questions(rows[which], position[which], columns[1], columns[2], *own_values), rows[which], lacking
 
 
-def typical(hits: Hits, parents: Parents, chance: Floats, seed: int = 0) -> tuple[Floats, Ints, NDArray[np.bool_]]:
-    """The exposure, kind and `is_seen` of random substitutions in these parents, each drawn with its `chance`.
+def typical(
+    hits: Hits, parents: Parents, chance: Floats, seed: int = 0
+) -> tuple[Ints, Floats, Ints, NDArray[np.bool_]]:
+    """The hit, exposure, kind and `is_seen` of random substitutions in these parents, each drawn with its `chance`.
 
     True variants are like these: nothing makes them weigh the same as a modification.
     """
@@ -124,7 +126,7 @@ def typical(hits: Hits, parents: Parents, chance: Floats, seed: int = 0) -> tupl
         Questions(rows, position, mass[new] - mass[old], zeros, error, spread_of, zeros, hits.standing[hit]),
     )
     kind = np.where(answers.exposure > 0, table.kind[answers.cause], -1)
-    return answers.exposure * parents.weight[rows], kind, parents.is_seen[rows]
+    return hit, answers.exposure * parents.weight[rows], kind, parents.is_seen[rows]
 
 
 @cache

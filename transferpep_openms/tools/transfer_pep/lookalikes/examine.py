@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ....estimation.lookalikes import Suspects, lookalike_risk, prior_odds, relative_presence
+from ....estimation.lookalikes import Neighbours, lookalike_risk, prior_odds, relative_presence
 from ....estimation.results import Floats, Ints
 from ....notices import Notice
 from ....psms.competition import firsts
@@ -91,37 +91,30 @@ class Examiner:
         return np.asarray(self._table[column].take(rows).to_numpy(), object)
 
     def _weigh(self, side: _Side, parents: Parents, precision: Precision | None) -> Found:
-        own, size = self._psms[side.own], len(side.own)
+        own = self._psms[side.own]
         found = Found.nothing(own.peptides)
         if not len(parents.hit):
             return found
+
+        def by_hit(values: Floats) -> Floats:
+            return np.bincount(parents.hit, values, len(side.own)).astype(np.float64)
+
         hits, pep, is_target = self._hits(side, precision), self._pep(own), ~own.is_decoy
-        other = explain(hits, parents)
-        weight = (1 - pep) * is_target
+        other, weight = explain(hits, parents), (1 - pep) * is_target
+        ordinary_pep = self._pep(self._psms[side.ordinary])
+        presence = relative_presence(pep[is_target], by_hit(other.exposure)[is_target], ordinary_pep)
+        neighbours = Neighbours(parents.hit, other.exposure, other.kind, parents.is_seen)
+        neighbours = Neighbours._make(column[~other.is_twin] for column in neighbours)
+        by_chance = Neighbours(*typical(hits, parents, weight[parents.hit] + 0.01))
+        risks = lookalike_risk(neighbours, by_chance, weight, by_hit(other.exposure * other.is_twin), presence)
 
-        def summed(rows: Ints, values: Floats, length: int = size) -> Floats:
-            return np.bincount(rows, values, length).astype(np.float64)
-
-        # A peptide's neighbours add up, and the likeliest one speaks for them.
-        odds = prior_odds(other.exposure * ~other.is_twin, parents.is_seen, 1)
-        best = likeliest(parents.hit, odds, parents.is_seen + parents.weight / 10)
-        hit, is_seen = parents.hit[best], parents.is_seen[best]
-        exposure = summed(parents.hit, odds)[hit] / prior_odds(np.ones(len(hit)), is_seen, 1)
-        twins = summed(parents.hit, other.exposure * other.is_twin)
-        presence = relative_presence(
-            pep[is_target], (twins + summed(hit, exposure))[is_target], self._pep(self._psms[side.ordinary])
-        )
-        chance = summed(best, weight[hit] + 0.01, len(parents.hit))
-        suspects, by_chance = Suspects(exposure, other.kind[best], is_seen), Suspects(*typical(hits, parents, chance))
-        risks = lookalike_risk(suspects, weight[hit] * (twins[hit] < 0.5), by_chance, twins[hit], presence)
-
-        tolerated = prior_odds(other.tolerated, parents.is_seen | other.is_twin, presence)
-        shown = likeliest(parents.hit, prior_odds(other.exposure, parents.is_seen | other.is_twin, 1), tolerated)
         is_counted = risks.risk >= _LEAST_RISK
-        is_shown = is_counted | (summed(parents.hit, tolerated)[hit] >= _NOTABLE_ODDS)
-        found.text[hit[is_shown]] = other.text[shown[is_shown]]
         for column, values in zip(found[2:], risks, strict=True):
-            column[hit] = values * is_counted
+            column[is_counted] = values[is_counted]
+        odds, tolerated = (prior_odds(each, parents.is_seen | other.is_twin, presence) for each in other[:2])
+        best = likeliest(parents.hit, odds, tolerated)
+        best = best[(is_counted | (by_hit(tolerated) >= _NOTABLE_ODDS))[parents.hit[best]]]
+        found.text[parents.hit[best]] = other.text[best]
         return found
 
     def _hits(self, side: _Side, precision: Precision | None) -> Hits:
