@@ -74,9 +74,14 @@ def relative_presence(pep: Floats, exposure: Floats, ordinary_pep: Floats) -> fl
     return float(min(presence, max(1, correct / ordinary)))
 
 
+def _ordinariness(presence: float) -> float:
+    """Near 1 for a group that is about as often present as the rest, and so consists of real proteins; else near 0."""
+    return 1 / (1 + (0.35 / presence) ** 4)
+
+
 def prior_odds(exposure: Floats, is_seen: Bools, presence: float) -> Floats:
-    # A catalogue mostly lists just the peptides that are easy to see, which flatters its presence. Whole proteins do not.
-    own_chance = presence * (0.12 + 0.38 * min(presence, 1) ** 2)
+    # A catalogue often lists only the peptides that are easy to see, which flatters its presence.
+    own_chance = presence * (0.1 + 0.4 * _ordinariness(presence))
     return exposure * np.where(is_seen, 1, _UNSEEN) / own_chance
 
 
@@ -118,9 +123,9 @@ def _log_likelihood(
     def by_kind(some: Neighbours, values: Floats) -> Floats:
         return np.bincount(some.kind + 1, values, kinds.max(initial=0) + 2)[kinds + 1, None, None].astype(np.float64)
 
-    # A group that is as often present as the rest consists of real proteins. Those differ from their relatives mostly
-    # by conservative substitutions such as D to E, so that a surplus of those says little.
-    shape = 0.5 + 9.5 / (1 + (presence / 0.4) ** 4)
+    # Real proteins differ from their relatives mostly by conservative substitutions, such as D to E. Among them η is
+    # all but free, and a surplus says little.
+    shape = 10 ** (1 - 1.7 * _ordinariness(presence))
     usual = by_kind(neighbours, neighbours.exposure) / np.maximum(by_kind(neighbours, np.ones(len(weight))), 1)
     total = -np.exp(_RATES * _STEP)[:, None] * np.minimum(usual / _HIGH_RATE, 1 / _HIGH_FACTOR) + np.zeros(len(_PHI))
     for seen, at_z in _AT_Z.items():
