@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-TOOL = "import sys; from transferpep_openms.tools.transfer_pep import main; sys.exit(main(sys.argv[1:]))"
+TOOL = "import sys; from transferpep_openms.tools.transfer_pep import main; sys.exit(main())"
 
 
 class Cost(NamedTuple):

@@ -1,5 +1,6 @@
 """Runs a tool as TOPP does: gathers its values, checks them, and turns every failure into one line and an exit code."""
 
+import gc
 import logging
 import os
 import sys
@@ -18,6 +19,9 @@ log = logging.getLogger(__name__)
 
 def main(tool: Tool, argv: Sequence[str] | None = None) -> int:
     """Run `tool` with the arguments `argv` (those of the process by default), and return its exit code."""
+    if argv is None:
+        # The process is ours. Its imports and hits stay alive, and the collector would scan them again and again.
+        gc.set_threshold(100_000)
     arguments = sys.argv[1:] if argv is None else [str(argument) for argument in argv]
     return guarded(lambda: _dispatch(tool, arguments))
 

@@ -3,10 +3,10 @@
 from typing import Literal
 
 import numpy as np
+import scipy  # which loads scipy.stats, a slow import, only when it is used
 from numpy.typing import NDArray
 from scipy.optimize import isotonic_regression, least_squares
 from scipy.special import expit, logit
-from scipy.stats import entropy, median_abs_deviation, theilslopes
 
 Loss = Literal["squared", "huber"]
 
@@ -27,7 +27,7 @@ def bin_counts(scores: NDArray[np.float64], bins: int) -> NDArray[np.intp]:
 
 def divergence(counts: NDArray[np.intp], reference: NDArray[np.intp]) -> float:
     """Eq. 8. Half a protein is added to each bin, since an empty bin of the reference would make it infinite."""
-    return float(entropy(counts + 0.5, reference + 0.5))
+    return float(scipy.stats.entropy(counts + 0.5, reference + 0.5))
 
 
 def stored_tail(null_counts: NDArray[np.intp]) -> NDArray[np.float64]:
@@ -47,9 +47,9 @@ def fit_coefficients(features: NDArray[np.float64], null_counts: NDArray[np.intp
 
 def _huber_line(design: NDArray[np.float64], response: NDArray[np.float64]) -> NDArray[np.float64]:
     # The start and the scale come from the Theil-Sen line, so that an outlying sample sets neither.
-    slope, intercept = theilslopes(response, design[:, 1], method="joint")[:2]
+    slope, intercept = scipy.stats.theilslopes(response, design[:, 1], method="joint")[:2]
     start = np.array([intercept, slope])
-    scale = median_abs_deviation(response - design @ start, scale="normal")
+    scale = scipy.stats.median_abs_deviation(response - design @ start, scale="normal")
     if scale < 1e-9:
         return start
     return least_squares(lambda line: design @ line - response, start, loss="huber", f_scale=_HUBER * scale).x

@@ -1,8 +1,8 @@
 """Permutation + BH: p-values from the decoy proteins of permuted searches, then Benjamini-Hochberg."""
 
 import numpy as np
+import scipy  # which loads scipy.stats, a slow import, only when it is used
 from numpy.typing import NDArray
-from scipy.stats import false_discovery_control
 
 
 def count_at_least(scores: NDArray[np.float64], thresholds: NDArray[np.float64]) -> NDArray[np.intp]:
@@ -18,5 +18,5 @@ def permutation_p(scores: NDArray[np.float64], null_scores: NDArray[np.float64])
 def benjamini_hochberg(p_values: NDArray[np.float64], is_decoy: NDArray[np.bool_]) -> NDArray[np.float64]:
     """Algorithm 1 as q-values. Only targets are tested; a decoy gets the q-value of the next target at or below it."""
     target_p = np.sort(p_values[~is_decoy])
-    target_q = false_discovery_control(target_p) if len(target_p) else target_p
+    target_q = scipy.stats.false_discovery_control(target_p) if len(target_p) else target_p
     return np.append(target_q, 1.0)[np.searchsorted(target_p, p_values, side="left")]

@@ -5,8 +5,6 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import pyopenms
-
 from ...errors import IllegalParameter, IncompatibleInput, InputCorrupt, ToolError
 from ...formats.source import open_text
 from ...formats.xml.limits import check_prolog
@@ -27,6 +25,8 @@ _NAMES = {
 
 
 def check_settings(settings: Mapping[str, Any]) -> None:
+    import pyopenms
+
     defaults = pyopenms.SimpleSearchEngineAlgorithm().getDefaults()
     examples = {"enzyme": "Trypsin", "fixed_modifications": "Carbamidomethyl (C)"}
     for name, example in (examples | {"variable_modifications": "Oxidation (M)"}).items():
@@ -44,6 +44,8 @@ def check_spectra(path: str) -> None:
 
 def search(spectra: str, database: Path, settings: Mapping[str, Any]) -> tuple[Any, Any]:
     """The run and its peptide identifications, found on one thread. For a worker process only, which it silences."""
+    import pyopenms
+
     _silence()
     engine = pyopenms.SimpleSearchEngineAlgorithm()
     parameters = engine.getDefaults()

@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pyopenms
 
 from ... import formats
 from ...adapter.document import SPECTRA_DATA, Document, merge, run_date
@@ -76,6 +75,8 @@ class Searches:
 
     def _key(self) -> str:
         """A digest of all that the results depend on. NumPy's version is part of it, through the shuffles."""
+        import pyopenms
+
         digest = hashlib.sha256()
         for path in self.spectra:
             with open(path, "rb") as stream:
