@@ -30,13 +30,14 @@ def read_psms(
     *,
     score_direction: str | None = None,
     columns: Mapping[str, str] | None = None,
+    chimeric: bool = False,
 ) -> pd.DataFrame:
-    """Read each spectrum's best hit from a search result of any format.
+    """Read each spectrum's best hit from a search result of any format; with `chimeric`, each of its peptides.
 
     The columns are file, spectrum, peptide, modifications, proteins, charge, score and is_decoy. The table's `attrs`
     hold "score" and "higher_is_better". The file needs no decoys.
     """
-    reading = Reading(score, score_direction, decoy_string, dict(columns or {}))
+    reading = Reading(score, score_direction, decoy_string, dict(columns or {}), chimeric)
     study = load([os.fspath(path)], Loading(reading, needed=()), whole)
     log_warnings(study.notices)
     hits = pooled(study)

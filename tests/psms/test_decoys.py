@@ -71,3 +71,35 @@ def test_in_a_table_a_split_accession_does_not_make_a_decoy_a_target():
 def test_the_decoy_string_overrides_the_labels():
     search = search_of(proteins=["A", "odd_A", "B_odd_", "odd_C"], label=[DECOY, TARGET, TARGET, TARGET])
     assert decide(search, "odd_").label.tolist() == [TARGET, DECOY, TARGET, DECOY]
+
+
+@pytest.mark.parametrize(
+    ("form", "pattern"),
+    [("Rnd{}", "^Rnd"), ("Rnd{}", "Rnd.*"), ("XXX_{}", "^XXX"), ("no_{}", "^no"), ("{}:fake", ".*fake$")],
+)
+def test_a_declared_pattern_marks_decoys(form, pattern):
+    targets = ["P1", "sp|P2|B_HUMAN"]
+    proteins = [*targets, *map(form.format, targets)]
+    found = decide(search_of(proteins=proteins, label=[TARGET] * 4, search={"decoy_pattern": pattern}))
+    assert found.label.tolist() == [TARGET, TARGET, DECOY, DECOY]
+    assert list(map(found.tag.strip, proteins)) == targets * 2
+
+
+@pytest.mark.parametrize("pattern", ["^XXX", "(", "(P+)+$", ".*"])
+def test_a_useless_declared_pattern_leaves_the_usual_tags(pattern):
+    found = decide(search_of(proteins=["P" * 60 + "1", "rev_P1"], search={"decoy_pattern": pattern}))
+    assert found.label.tolist() == [TARGET, DECOY]
+
+
+def test_a_prefix_without_a_separator_is_found_behind_labels():
+    targets = [f"P00{n}" for n in range(12)]
+    found = decide(search_of(proteins=targets + [f"Rnd{name}" for name in targets], label=[TARGET] * 12 + [DECOY] * 12))
+    assert found.tag == Tag(prefixes=("Rnd",))
+
+
+def test_pseudo_is_a_tag_only_where_there_is_no_other():
+    proteins = ["P1", *(f"pseudo_P{n}" for n in range(9))]
+    found = decide(search_of(proteins=proteins))
+    assert found.label.tolist() == [TARGET] + [DECOY] * 9
+    assert "pseudogenes" in found.warnings[0].cause
+    assert decide(search_of(proteins=[*proteins, "DECOY_P1"])).label.tolist() == [TARGET] * 10 + [DECOY]

@@ -21,6 +21,7 @@ from ..psms.unimod import C_TERM, N_TERM, PROTON, SITE_MASS
 from .document import DESCRIPTION, FORMER_DIRECTION, FORMER_SCORE, OTHER_FIXED, TARGET_DECOY, Document, Run
 from .identities import identities
 from .items import TEXT, Items, as_numbers, as_objects
+from .whole_masses import with_shifts
 
 _LABELS = {"target": TARGET, "target+decoy": TARGET, "decoy": DECOY}
 _FLANKS = {"[": "-", "]": "-", "X": ""}
@@ -157,7 +158,8 @@ def _peptide_columns(hits: Items, mz: NDArray[np.float64], path: str) -> dict[st
         part = slice(start, start + _PEPTIDES_AT_ONCE)
         try:
             parsed = [
-                parse_peptide(text) if text else ("", (), "", "") for text in encoded.dictionary[part].to_pylist()
+                parse_peptide(with_shifts(text)) if text else ("", (), "", "")
+                for text in encoded.dictionary[part].to_pylist()
             ]
         except InputCorrupt as error:
             raise InputCorrupt(f"In '{path}', {error}. Mend or remove that hit.") from error

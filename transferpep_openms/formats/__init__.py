@@ -5,13 +5,14 @@ import gzip
 import shutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..errors import IncompatibleInput, InputCorrupt
 from ..outputs import FOLDER_FORMAT, writing
-from . import idparquet
+from . import code_pages, idparquet
 from .head import Head, is_mascot, is_pin, read_head
 from .source import FilePath
 from .tables import is_mztab
@@ -104,9 +105,9 @@ def read(path: FilePath, options: "ReadOptions | None" = None) -> "Search":
     kind = detect(path)
     if not kind.reader:
         raise IncompatibleInput(f"'{path}' is {kind.title}, which holds proteins, not PSMs. Give it to ProteinFDR.")
-    with _collector_paused():
+    with _collector_paused(), code_pages.watched() as doubts:
         search: Search = code(kind.reader)(str(path), options or ReadOptions())
-    return search
+    return replace(search, warnings=(*search.warnings, *doubts))
 
 
 def write(search: "Search", annotation: "Annotation", partial: Path, name: FilePath) -> None:

@@ -43,7 +43,11 @@ class Grouping:
 
     @cached_property
     def meta_keys(self) -> frozenset[str]:
-        return frozenset(each.key for spec in self.specs for each in (*spec.selectors, spec.each) if each and each.key)
+        """The values that a reader has to load. "Description" asks it for the proteins' descriptions."""
+        selectors = [each for spec in self.specs for each in (*spec.selectors, spec.each) if each]
+        return frozenset(
+            filter(None, ("Description" if each.kind == "description" else each.key for each in selectors))
+        )
 
     @property
     def uses_proteins(self) -> bool:

@@ -12,30 +12,32 @@ from .. import formats
 from ..errors import NoPsms
 from ..notices import Notice
 from ..psms import scores
-from ..psms.competition import best_hits, sequence_keys, shadowed, spectrum_keys
+from ..psms.competition import best_hits, oriented, sequence_keys, shadowed, spectrum_keys
 from ..psms.decoys import Decoys
 from ..psms.known_scores import same_score
 from ..psms.scores import Score
 from ..psms.search import LOST, MIXTURE_PREFIX, PEP, TRANSFER_PREFIX, UNLABELLED, ReadOptions, Search, hit_table
 from ..psms.table import IS_BEST, is_annotated
-from . import labelling
+from . import chimeric, labelling
 from .parameters import parse_columns
 
 
 @dataclass(frozen=True)
 class Reading:
-    """How to find a file's score and decoys."""
+    """How to find a file's score, its decoys and the hits that count."""
 
     score: str | None = None
     score_direction: str | None = None
     decoy_string: str | None = None
     columns: dict[str, str] = field(default_factory=dict)
+    chimeric: bool = False  # whether each peptide of a spectrum counts, and not only the best
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> "Reading":
         """From the values of a tool's parameters."""
         columns = parse_columns(values["columns"])
-        return cls(values["score"] or None, values["score_direction"], values["decoy_string"] or None, columns)
+        score, decoy_string = values["score"] or None, values["decoy_string"] or None
+        return cls(score, values["score_direction"], decoy_string, columns, values["chimeric"])
 
 
 # Gives the score that ranks a search's hits, and its values, from the search, its labels and the user's wishes.
@@ -67,8 +69,9 @@ class Loaded:
     decoys: Decoys
     scores: NDArray[np.float64]  # of every hit
     is_out: NDArray[np.bool_]  # the hits that cannot win their spectrum
-    rows: NDArray[np.intp]  # each spectrum's best hit
+    rows: NDArray[np.intp]  # each spectrum's best hit; of a chimeric search, that of each of its peptides
     has_lost: NDArray[np.bool_]  # for each of `rows`: whether all hits of the spectrum lost in an earlier tool
+    is_chimeric: bool = False
 
     @property
     def notices(self) -> tuple[Notice, ...]:
@@ -87,6 +90,9 @@ class Loaded:
                 "a PEP of 1."
             )
             notices.append(Notice("unlabelled_hits", cause, "Run PeptideIndexer first to include them."))
+        if self.is_chimeric:
+            merit = oriented(self.scores[self.rows], score.higher_is_better)
+            notices += chimeric.rival_notices(self.search.hits.iloc[self.rows], merit, self.decoys.label[self.rows])
         return tuple(notices)
 
 
@@ -105,7 +111,7 @@ def read(path: str, reading: Reading, needed: Collection[str] | None = ()) -> Se
         return search
     has_score = scores.resolve(search, score) if score else scores.has_usual_score(search)
     # Where something is missing, the choice or the message needs to see all that the file holds.
-    if has_score and set(needed) <= set(search.values.columns):
+    if has_score and set(needed) <= {*search.values.columns, "Description"}:
         return search
     del search
     return read(path, reading, None)
@@ -122,21 +128,29 @@ def decide(
     search, decoys = labelling.label(search, reading.decoy_string, side)
     hits, label = search.hits, decoys.label
     score, values = rank(search, label, reading) if len(hits) else (Score("", True), np.empty(0))
-    spectra, lost = spectrum_keys(hits), _earlier_losers(search)
+    spectra, lost = spectrum_keys(hits), _earlier_marks(search) == 1
     is_out = lost & keeps_winners
     if not search.decoys_keep_sequence:
         is_out |= shadowed(spectra, label, lambda rows: sequence_keys(hits.iloc[rows]))
-    rows = np.flatnonzero(best_hits(hits, label, np.where(is_out, np.nan, values), score.higher_is_better, spectra))
-    has_lost = np.bincount(spectra[~lost], minlength=len(hits))[spectra[rows]] == 0
+    keeps_all = is_chimeric(search, reading)
+    contests = chimeric.contests(hits, spectra) if keeps_all else spectra
+    rows = np.flatnonzero(best_hits(hits, label, np.where(is_out, np.nan, values), score.higher_is_better, contests))
+    has_lost = (np.bincount(spectra[~lost], minlength=len(hits))[spectra[rows]] == 0) | (lost[rows] & keeps_winners)
     origin = Origin(search.path, search.engine, score, decoys.source, len(hits), side)
-    return Loaded(search, origin, decoys, values, is_out, rows, has_lost)
+    return Loaded(search, origin, decoys, values, is_out, rows, has_lost, keeps_all)
 
 
-def _earlier_losers(search: Search) -> NDArray[np.bool_]:
-    """The hits that the last of these tools to work on the file has marked as lost."""
+def is_chimeric(search: Search, reading: Reading) -> bool:
+    """The output of a run with -chimeric stays so, or the next tool would drop hits that have been accepted."""
+    return reading.chimeric or bool((_earlier_marks(search) == 0).any())
+
+
+def _earlier_marks(search: Search) -> NDArray[np.float64]:
+    """The `loser_marks` of the last of these tools to work on the file."""
     if is_annotated(search):
-        return search.values[IS_BEST].astype(str).str.lower().isin(("false", "0.0")).to_numpy(bool)
+        lost = search.values[IS_BEST].astype(str).str.lower().isin(("false", "0.0")).to_numpy(bool)
+        return np.where(lost, 1.0, 0.0 if search.hits[~lost].duplicated(["run", "spectrum"]).any() else np.nan)
     values, own_pep = search.values, f"{MIXTURE_PREFIX}PEP"
     is_mixture = own_pep in values and PEP in values and values[own_pep].equals(values[PEP])
     mark = (MIXTURE_PREFIX if is_mixture else TRANSFER_PREFIX) + LOST
-    return scores.column(search, mark) == 1 if mark in values else np.zeros(len(search.hits), bool)
+    return scores.column(search, mark) if mark in values else np.full(len(search.hits), np.nan)

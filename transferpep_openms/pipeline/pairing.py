@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ..errors import IncompatibleInput
 from ..notices import Notice
+from ..psms.competition import firsts
 from ..psms.search import DECOY, TARGET
 from .labelling import neutral
 from .runs import SearchedRun
@@ -85,7 +86,8 @@ def _comparisons(runs: Sequence[SearchedRun]) -> Iterator[tuple[SearchedRun, Sea
     """Each run against the few earlier ones with which it shares a clue, so that the time grows only linearly."""
     if len(runs) < 2:
         return
-    by_hash = {run: run.rows[np.argsort(run.column("spectra"))] for run in runs}
+    # A chimeric spectrum may have several precursors. The lightest stands for it.
+    by_hash = {run: run.rows[firsts(run.column("spectra"), run.column("mz"))] for run in runs}
     holders: dict[Hashable, SearchedRun] = {}
     for run in runs:
         rows = by_hash[run][:_CLUES]

@@ -62,6 +62,13 @@ DECOY_STRING = Parameter(
     "The text that marks a decoy protein's accession, such as DECOY_. Leave it empty to use the file's labels, or "
     "else a usual tag.",
 )
+CHIMERIC = Parameter(
+    "chimeric",
+    "bool",
+    False,
+    "Keep each of a spectrum's peptides, and not only its best hit. Use it only if the engine searched for "
+    "co-isolated peptides, as Sage's chimera option, MSFragger's DDA+ mode and CHIMERYS do.",
+)
 COLUMNS = Parameter(
     "columns",
     "string",

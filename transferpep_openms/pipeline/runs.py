@@ -29,6 +29,7 @@ class Winners:
     mz: NDArray[np.float32]
     rt: NDArray[np.float32]
     charges: NDArray[np.int8]
+    is_chimeric: bool = False  # whether a spectrum may have several of these hits, each with a sequence of its own
 
     @classmethod
     def of(cls, loaded: Loaded, is_alone: bool = False) -> "Winners":
@@ -59,6 +60,7 @@ class Winners:
             mz,
             rt,
             hits["charge"].to_numpy().astype(np.int8),
+            loaded.is_chimeric,
         )
 
 

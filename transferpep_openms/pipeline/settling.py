@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ..notices import Notice
 from ..psms.competition import CHANCE_TWINS, mix, oriented, shadowed, winners
 from ..psms.search import DECOY, TARGET, TWIN
+from . import chimeric
 from .pairing import are_halves, pair, pairing_notices
 from .runs import SearchedRun, Winners, searched_runs
 
@@ -55,7 +56,11 @@ def _contest(runs: list[SearchedRun], higher_is_better: bool, keeps_winners: boo
     merit = np.where(is_out, np.nan, oriented(column("scores"), higher_is_better))
     tickets = mix(column("peptides"), column("scans"))
     has_standing = np.bincount(spectra[~has_lost], minlength=len(spectra))[spectra] > 0
-    return winners(spectra, merit, label, lambda rows: (tickets[rows],)) & has_standing
+    won = winners(spectra, merit, label, lambda rows: (tickets[rows],))
+    if any(run.winners.is_chimeric for run in runs):
+        sequences = np.where(column("sequences") == 0, column("peptides"), column("sequences"))
+        won = chimeric.further_winners(won, [len(run.rows) for run in runs], spectra, sequences, merit, label, tickets)
+    return won & has_standing
 
 
 def _twins(parts: Sequence[Winners], kept: list[NDArray[np.bool_]]) -> tuple[Keys | None, tuple[Notice, ...]]:

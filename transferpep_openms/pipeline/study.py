@@ -125,6 +125,9 @@ def _load_one(task: _Input, loading: Loading, keep: Callable[[Loaded, Winners], 
     source, reading = task.source, loading.reading
     search = inputs.read(source, reading, loading.needed) if isinstance(source, str) else source
     loaded = inputs.decide(search, reading, task.side, loading.rank, loading.keeps_winners)
+    if loaded.origin.score.is_weak and isinstance(source, str) and loading.needed is not None:
+        # A better column may be among those that were not read.
+        return _load_one(task, replace(loading, needed=None), keep, is_alone)
     return keep(loaded, Winners.of(loaded, is_alone))
 
 

@@ -71,9 +71,13 @@ def staging(names: Iterable[str]) -> Iterator[Staged]:
         yield Staged({name: outputs.stage(name) for name in names if name})
 
 
-def loser_marks(tool: str, is_best: NDArray[np.bool_]) -> dict[str, NDArray[np.float64]]:
-    """The meta-value by which later tools know the hits that lost, also where the winner is in another file."""
-    return {} if is_best.all() else {f"{tool.lower()}:{LOST}": np.where(is_best, np.nan, 1.0)}
+def loser_marks(tool: str, is_best: NDArray[np.bool_], is_chimeric: bool) -> dict[str, NDArray[np.float64]]:
+    """The meta-value by which later tools know the hits that lost, also where the winner is in another file.
+
+    It is 1 on those hits. In a chimeric search it is also 0 on the others, by which later tools know to keep them all.
+    """
+    marks = np.where(is_best, 0.0 if is_chimeric else np.nan, 1.0)
+    return {} if np.isnan(marks).all() else {f"{tool.lower()}:{LOST}": marks}
 
 
 def annotation_of(

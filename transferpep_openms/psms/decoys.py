@@ -25,12 +25,20 @@ _PREFIX = re.compile(
 # Some database builders tag UniProt's accession field: sp|DECOY_P12345|NAME.
 _INFIX = re.compile(rf"(?:sp|tr)\|({_WORD}_+)[^|]+\|", re.IGNORECASE)
 _SUFFIX = re.compile(r"[_:.-](?:decoy|reversed?|rev|shuffled?)(?=$|\|)", re.IGNORECASE)
+# Other databases put this before their pseudogenes, so it marks decoys only where no other prefix does.
+_PSEUDO = "pseudo_"
 # UniProt's names for the retroviral protein Rev, such as REV_HV1H2.
 _VIRAL_REV = re.compile(
     r"REV_(?:HV[12]|SIV|FIV|BIV|CAEV|EIAV|VILV|OMVV|JEMBR|MMTV|HTL|9[A-Z]{4})[A-Z0-9]{0,2}(?![A-Za-z0-9])"
 )
 # A tag that is this much rarer than the commonest is part of some real protein's name.
 _RARE = 0.2
+_MOST_TAGS = 20
+_MAYBE_PSEUDOGENES = Notice(
+    "input",
+    f"Proteins that start with '{_PSEUDO}' are taken as the decoys. Some databases name their pseudogenes so.",
+    f"If they are decoys, -decoy_string {_PSEUDO} ends this warning. If not, the search lacks decoys.",
+)
 # With this many target-decoy combinations, a database of 20,000 proteins gives five pairs by chance alone.
 _PAIRS_ARE_DUE = 10**5
 
@@ -84,16 +92,47 @@ def find_tag(accessions: Iterable[str], decoy_string: str | None = None) -> Tag 
     for name in names:
         if (prefix := _PREFIX.match(name)) and not _VIRAL_REV.match(name):
             counts["prefixes", prefix[0]] += 1
+        elif name.startswith(_PSEUDO):
+            counts["prefixes", _PSEUDO] += 1
         elif infix := _INFIX.match(name):
             counts["anywhere", infix[1]] += 1
         else:
             counts.update(("suffixes", suffix) for suffix in set(_SUFFIX.findall(name)))
+    if any(place == "prefixes" and text != _PSEUDO for place, text in counts):
+        del counts["prefixes", _PSEUDO]
     places_found: dict[str, tuple[str, ...]] = {}
     # The longer first, so that "REV__" is not stripped as "REV_".
     for place, text in sorted(counts, key=lambda key: (-len(key[1]), key)):
         if counts[place, text] >= _RARE * max(counts.values()):
             places_found[place] = (*places_found.get(place, ()), text)
     return Tag(**places_found) if places_found else None
+
+
+def declared_tag(accessions: Collection[str], pattern: str) -> Tag | None:
+    """The tag that a file's own regular expression for decoys finds, such as Rnd for "^Rnd" or "Rnd.*"."""
+    pattern = re.sub(r"^\^?\.[*+]|(?<!\\)\.[*+]\$?$", "", pattern.strip())
+    # The pattern comes from the file. One with many or nested repeats could take for ever.
+    if not 0 < len(pattern) <= 100 or re.search(r"\)[*+{]", pattern) or len(re.findall(r"[*+?{]", pattern)) > 2:
+        return None
+    try:
+        matches = [found for found in map(re.compile(pattern).search, accessions) if found and found[0]]
+    except (re.error, OverflowError):
+        return None
+    # A usual tag also takes in its separator: MS-GF+ declares ^XXX and writes XXX_.
+    usual = find_tag(found.string for found in matches)
+    if usual and sum(map(usual.marks, accessions)) == len(matches):
+        return usual
+    places: dict[str, set[str]] = {"prefixes": set(), "suffixes": set(), "anywhere": set()}
+    for found in matches:
+        before, after = found.string[: found.start()], found.string[found.end() :]
+        if not before:
+            places["prefixes"].add(found.string.removesuffix(after.lstrip("_:-")))
+        elif not after:
+            places["suffixes"].add(found.string.removeprefix(before.rstrip("_:-")))
+        else:
+            places["anywhere"].add(found[0])
+    ordered = {place: tuple(sorted(texts, key=lambda text: (-len(text), text))) for place, texts in places.items()}
+    return Tag(**ordered) if 0 < sum(map(len, places.values())) <= _MOST_TAGS else None
 
 
 def decide(search: Search, decoy_string: str | None = None) -> Decoys:
@@ -111,17 +150,19 @@ def decide(search: Search, decoy_string: str | None = None) -> Decoys:
     def by_tag(tag: Tag | None) -> NDArray[np.int8]:
         return by_proteins(set(filter(tag.marks, accessions)) if tag else ())
 
+    declared = declared_tag(accessions, search.decoy_pattern)
     flagged = {name for name, protein in search.proteins.items() if protein.get("is_decoy")}
     labelled = np.where(stated == UNLABELLED, by_proteins(flagged), stated) if flagged else stated
     if decoy_string or not (labelled == DECOY).any():
-        tag = find_tag(accessions, decoy_string)
+        tag = (None if decoy_string else declared) or find_tag(accessions, decoy_string)
         tagged = by_tag(tag)
-        return Decoys(np.where(tagged == UNLABELLED, stated, tagged), tag, str(tag or "none found"))
+        doubts = (_MAYBE_PSEUDOGENES,) if tag and _PSEUDO in tag.prefixes and not (decoy_string or declared) else ()
+        return Decoys(np.where(tagged == UNLABELLED, stated, tagged), tag, str(tag or "none found"), doubts)
 
     def proteins_of(label: int) -> list[tuple[str, ...]]:
         return [protein_sets[code] for code in np.unique(codes[labelled == label]).tolist()]
 
-    tag = _tag_behind_labels(proteins_of(DECOY), proteins_of(TARGET))
+    tag = _tag_behind_labels(proteins_of(DECOY), proteins_of(TARGET), declared)
     tagged = by_tag(tag)
     label = np.where(labelled == UNLABELLED, tagged, labelled)
     if tag is None:
@@ -148,7 +189,9 @@ def decide(search: Search, decoy_string: str | None = None) -> Decoys:
     return Decoys(label, tag, f"the file's labels, with {tag}", told)
 
 
-def _tag_behind_labels(decoy_hits: list[tuple[str, ...]], target_hits: list[tuple[str, ...]]) -> Tag | None:
+def _tag_behind_labels(
+    decoy_hits: list[tuple[str, ...]], target_hits: list[tuple[str, ...]], declared: Tag | None
+) -> Tag | None:
     """The tag that the labelled decoys carry and the targets lack. Groups by protein need it, to look past it."""
     of_decoys, of_targets = ({name for proteins in hits for name in proteins} for hits in (decoy_hits, target_hits))
     only_decoys, only_targets = of_decoys - of_targets, of_targets - of_decoys
@@ -156,12 +199,15 @@ def _tag_behind_labels(decoy_hits: list[tuple[str, ...]], target_hits: list[tupl
         return None
     start = os.path.commonprefix(list(only_decoys))  # noqa: RUF071 (these are no paths)
     end = os.path.commonprefix([name[::-1] for name in only_decoys])[::-1]  # noqa: RUF071
-    candidates = [find_tag(only_decoys)]
+    candidates = [declared, find_tag(only_decoys)]
     if len(only_decoys) >= 10:
         if prefix := re.match(r"[\W_]*[^\W_]+[\W_]+", start):
             candidates.append(Tag(prefixes=(prefix[0],)))
         if suffix := re.search(r"[\W_]+[^\W_]+[\W_]*$", end):
             candidates.append(Tag(suffixes=(suffix[0],)))
+        # A prefix without a separator ends where the rest is some target's accession.
+        ends = (at for at in range(len(start), 0, -1) if any(name[at:] in only_targets for name in only_decoys))
+        candidates += [Tag(prefixes=(start[:at],)) for at in ends]
     for tag in filter(None, candidates):
         covers = sum(any(map(tag.marks, proteins)) for proteins in decoy_hits if proteins) >= 0.9 * sum(
             map(bool, decoy_hits)

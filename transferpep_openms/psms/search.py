@@ -22,7 +22,7 @@ Q_VALUE = "q-value"
 # The tools' other meta-values start with one of these.
 TRANSFER_PREFIX = "transferpep:"
 MIXTURE_PREFIX = "mixturepep:"
-LOST = "lost"  # after either prefix: the value 1 on each hit that did not win its spectrum
+LOST = "lost"  # after either prefix: the value 1 on each hit that did not win its spectrum; see `loser_marks`
 GROUPS = "transferpep:groups"
 GLOBAL_Q_VALUE = "transferpep:global_q-value"
 PEPTIDE_PEP = "transferpep:peptide_PEP"
@@ -117,6 +117,7 @@ class Search:
     decoys_keep_sequence: bool = False  # whether the engine reports each decoy under its target's sequence
     document: Any = None  # the reader's own handle, for writing the same format back
     tolerance: Tolerance | None = None  # of the precursor mass, where the file states it
+    decoy_pattern: str = ""  # the regular expression that the file declares for its decoys' accessions
 
 
 @dataclass(frozen=True)

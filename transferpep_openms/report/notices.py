@@ -28,6 +28,7 @@ _TITLES = {
     "many_twins": "Decoys have their targets' sequences",
     "same_spectra": "Spectra searched more than once",
     "maybe_same_spectra": "Spectra may count twice",
+    "runners_up": "Kept hits look like runners-up",
     "no_signal": "Targets no better than decoys",
     "maybe_tail": "Correct class is doubtful",
     "maybe_swapped": "Classes may be swapped",

@@ -51,6 +51,12 @@ inputs:
     doc: "The text that marks a decoy protein's accession, such as DECOY_. Leave it empty to use the file's labels, or else a usual tag."
     inputBinding:
       prefix: "-decoy_string"
+  chimeric:
+    type: "boolean?"
+    doc: "Keep each of a spectrum's peptides, and not only its best hit. Use it only if the engine searched for co-isolated peptides, as Sage's chimera option, MSFragger's DDA+ mode and CHIMERYS do."
+    default: false
+    inputBinding:
+      prefix: "-chimeric"
   main_score:
     type: ["null", {"type": "enum", "symbols": ["q-value", "pep", "keep"]}]
     doc: "Which result becomes the main score, the one that IDFilter cuts on. Choose pep before protein inference, or keep to leave the score as it is."

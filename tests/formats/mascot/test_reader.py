@@ -1,11 +1,12 @@
 import gzip
 import html
+import lzma
 
 import pandas as pd
 import pytest
 
 from tests.formats.table_samples import labels, mascot, mascot_hit, read, read_or_refuse
-from transferpep_openms import formats
+from transferpep_openms import formats, read_psms
 from transferpep_openms.errors import InputCorrupt, InputEmpty
 from transferpep_openms.psms.search import DECOY, TARGET, UNLABELLED
 
@@ -107,18 +108,27 @@ def test_encodings_and_line_ends(tmp_path, encoding):
     pd.testing.assert_frame_equal(other.hits, read(tmp_path, PLAIN).hits)
 
 
-def test_a_folder_keeps_runs_apart_and_joins_a_decoy_search_to_its_target_search(tmp_path):
+def test_in_a_folder_only_searches_of_the_same_spectra_compete(tmp_path):
+    def search(first_mz, protein, score):
+        queries = range(1, 21)
+        summary = [f"qexp{n}={first_mz + n},2+" for n in queries]
+        hits = [mascot_hit(f"q{n}_p1", protein[-2:] * n, "0" * (2 * n + 2), score(n), protein) for n in queries]
+        return mascot({"summary": summary, "peptides": hits})
+
     with pytest.raises(InputEmpty, match="no Mascot"):
         formats.read(tmp_path)
-    decoys = mascot({**SECTIONS, "peptides": [mascot_hit("q2_p1", "KAA", "00000", 9, "REVERSE_P1")]})
-    files = {"F1.dat": decoys, "F2.DAT": PLAIN, "F3.dat": PLAIN.replace("401.2", "555.5"), "notes.txt": "no result"}
+    files = {
+        "F1.dat": search(400, "REVERSE_PA", lambda n: 30.5 if n < 6 else 1),
+        "F2.DAT": search(400, "PK", lambda n: 20 + n),
+        "F3.dat": search(700, "PR", lambda n: n),  # another peak list of the same name
+        "notes.txt": "no result",
+    }
     for name, text in files.items():
         (tmp_path / name).write_text(text, encoding="utf-8")
-    search = formats.read(tmp_path)
-    assert search.hits["run"].tolist() == ["F2.DAT"] * 4 + ["F3.dat"] * 3
-    assert search.warnings == ()
-    (tmp_path / "F4.dat").write_text(files["F3.dat"], encoding="utf-8")
-    assert "the same spectra" in formats.read(tmp_path).warnings[0].message
+    expected = {"REVERSE_PA": 5, "PK": 15, "PR": 20}
+    assert read_psms(tmp_path)["proteins"].value_counts().to_dict() == expected
+    (tmp_path / "F4.dat.xz").write_bytes(lzma.compress(search(700, "PH", lambda n: 99 if n < 4 else 0).encode()))
+    assert read_psms(tmp_path)["proteins"].value_counts().to_dict() == expected | {"PR": 17, "PH": 3}
 
 
 @pytest.mark.parametrize(

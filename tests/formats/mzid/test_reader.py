@@ -94,3 +94,15 @@ def test_runs_with_different_scores_are_an_error_that_names_both(tmp_path):
     )
     with pytest.raises(IncompatibleInput, match="'MS-GF:SpecEValue' and 'Comet:xcorr'"):
         scores.choose(search, decoys.decide(search).label)
+
+
+def test_the_declared_decoy_pattern_marks_decoys(tmp_path):
+    term = '<cvParam cvRef="MS" accession="MS:1001283" name="decoy DB accession regexp" value="^Rnd"/>'
+    text = MZID.replace("XXX_P2", "RndP2").replace("</SearchDatabase>", f"{term}</SearchDatabase>")
+    found = decoys.decide(read(tmp_path, text.replace(' isDecoy="true"', "").replace(' isDecoy="1"', "")))
+    assert (found.label.tolist(), found.tag.strip("RndP2")) == ([0, 0, 1], "P2")
+
+
+def test_the_residue_that_mascot_matched_for_an_x_is_no_modification(tmp_path):
+    search = read(tmp_path, MZID.replace("ELPMASK", "ELPMXSK").replace('originalResidue="A"', 'originalResidue="X"'))
+    assert (search.hits["peptide"][2], spelled(search)[2]) == ("ELPMSSK", ["7 +333.3333 (K)"])

@@ -2,7 +2,6 @@
 
 import os
 import re
-import zlib
 from collections import defaultdict
 from typing import Any
 from urllib.parse import unquote
@@ -69,7 +68,6 @@ def _read_file(path: str) -> Search:
     columns["spectrum"] = [names.get(query) or f"query={query}" for _, query, _ in hits]
     peak_list = re.split(r"[\\/]", sections["parameters"].get("FILE", ""))[-1]
     columns["run"] = [peak_list or os.path.basename(path)] * len(hits)
-    precursors = ";".join(value for key, value in sections["summary"].items() if key.startswith("qexp"))
     values = pd.DataFrame({name: np.array(columns[name], dtype=np.float64) for name in _NUMBERS})
     values["spectrum title"] = pd.Series(columns["spectrum title"], dtype=object)
     is_tolerant = pd.Series([section not in _HIT_SECTIONS[:2] for section, _, _ in hits], dtype=bool)
@@ -90,7 +88,6 @@ def _read_file(path: str) -> Search:
             for accession, facts in sections["proteins"].items()
         },
         warnings=_warnings(path, sections, int(is_tolerant.sum())),
-        document=(peak_list, zlib.crc32(precursors.encode())),
     )
 
 

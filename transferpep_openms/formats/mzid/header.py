@@ -21,6 +21,7 @@ _RULES = {
 }
 _UNITS = {"UO:0000169": "ppm", "UO:0000221": "Da"}
 _UNRELEASED_SOFTWARE = "MS:1000799"
+_DECOY_PATTERN = "MS:1001283"
 
 
 def _parameters(handler: Callable[[Attributes], None]) -> Scope:
@@ -34,6 +35,7 @@ class Header:
         self._searched_with: list[str] = []
         self.enzyme = ""
         self.tolerance: Tolerance | None = None  # the wider of the two sides
+        self.decoy_patterns: dict[str, None] = {}
         self.searches: list[list[Declared]] = []  # of the protocols that declare modifications
         self.locations: dict[str, str] = {}  # by SpectraData id
         self.scope: Scope = {
@@ -48,6 +50,13 @@ class Header:
 
     def add_spectra(self, attributes: Attributes) -> None:
         self.locations[attributes.get("id", "")] = unquote(attributes.get("location", "")) or attributes.get("name", "")
+
+    def start_database(self, _: Attributes) -> Scope:
+        def add(parameter: Attributes) -> None:
+            if parameter.get("accession") == _DECOY_PATTERN and parameter.get("value"):
+                self.decoy_patterns[parameter["value"]] = None
+
+        return {"cvParam": add}
 
     def _add_vocabulary(self, attributes: Attributes) -> None:
         key = attributes.get("id", "")

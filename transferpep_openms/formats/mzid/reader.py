@@ -102,7 +102,7 @@ class _MzidReader:
         self._layout.is_version_1_0 = attributes.get("version", "").startswith("1.0")
         results = into({"SpectrumIdentificationResult": self._start_result})
         data = {
-            "Inputs": into({"SpectraData": self._header.add_spectra}),
+            "Inputs": into({"SpectraData": self._header.add_spectra, "SearchDatabase": self._header.start_database}),
             "AnalysisData": into({"SpectrumIdentificationList": results}),
         }
         return {**self._header.scope, "SequenceCollection": into(self._sequences.scope), "DataCollection": into(data)}
@@ -206,6 +206,7 @@ class _MzidReader:
             proteins=self._sequences.proteins,
             warnings=tuple(self._warnings),
             score_types=score_types(hits, values),
+            decoy_pattern="|".join(self._header.decoy_patterns),
             document=self._layout,
         )
 

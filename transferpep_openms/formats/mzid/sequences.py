@@ -113,8 +113,8 @@ class Sequences:
     def _end_peptide(self) -> None:
         found = []
         if self._modifications or self._substitutions:
-            found = [self._modification(*entry) for entry in self._modifications]
-            found += [self._substitution(attributes) for attributes in self._substitutions]
+            found = [each for each in map(self._substitution, self._substitutions) if each]
+            found += [self._modification(*entry) for entry in self._modifications]
             found = [self._known.setdefault(modification, modification) for modification in found]
             self._modifications.clear()
             self._substitutions.clear()
@@ -138,9 +138,13 @@ class Sequences:
         site = site_at(self._sequence, position)
         return identify(site, position, name=name, accession=accession, mass=mass, peptide=self._sequence)
 
-    def _substitution(self, attributes: Attributes) -> Modification:
+    def _substitution(self, attributes: Attributes) -> Modification | None:
         original, replacement = required(attributes, "originalResidue"), required(attributes, "replacementResidue")
         at = self._position(attributes, original)
+        if original in ("B", "X", "Z") and 1 <= at <= len(self._sequence) and len(replacement) == 1:
+            # The database leaves this residue open, and Mascot says which one it matched. That is no variant.
+            self._sequence = self._sequence[: at - 1] + replacement + self._sequence[at:]
+            return None
         # The standard asks for the original sequence, but some programs give the substituted one.
         if at and len(original) == 1 and self._sequence[at - 1 : at] == replacement:
             self._sequence = self._sequence[: at - 1] + original + self._sequence[at:]

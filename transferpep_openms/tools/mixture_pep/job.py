@@ -79,7 +79,7 @@ class RescoredFile:
 
     def annotation(self, settings: MixtureSettings) -> Annotation:
         values = {PEP: self.values[OWN_PEP], Q_VALUE: self.values[OWN_Q_VALUE], **self.values}
-        values |= loser_marks(TOOL, self.is_best)
+        values |= loser_marks(TOOL, self.is_best, self.loaded.is_chimeric)
         main_score = _MAIN_SCORES.get(settings.main_score)
         return annotation_of(TOOL, values, self.loaded.decoys, self.is_best, _SCORE, main_score, settings.parameters())
 

@@ -24,6 +24,7 @@ PARAMETERS = (
     common.SCORE,
     common.SCORE_DIRECTION,
     common.DECOY_STRING,
+    common.CHIMERIC,
     common.MAIN_SCORE,
     common.FDR,
     Parameter(

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ...errors import IncompatibleInput
 from ...estimation.results import Floats, Ints
 from ...notices import Notice
-from ...pipeline import study
+from ...pipeline import chimeric, study
 from ...pipeline.inputs import Loaded, Reading, by_chosen_score
 from ...pipeline.settling import with_twins
 from ...pipeline.study import Loading, Source, Study, Whole, whole
@@ -77,6 +77,8 @@ def _pool(loaded_study: Study[Whole], reading: Reading) -> MixtureInput:
     table, label, input_scores, is_best = study.pooled(loaded_study)
     table["run"] = _runs(loaded_study)
     merit, spectrum = oriented(input_scores, score.higher_is_better), spectrum_keys(table)
+    if any(each.is_chimeric for each in loaded):
+        spectrum = chimeric.contests(table, spectrum)
 
     usable = ~np.isnan(merit) & ~np.concatenate([each.is_out for each in loaded])
     if loaded_study.outcome.twins is not None and (label == DECOY).any():

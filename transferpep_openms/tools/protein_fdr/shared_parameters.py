@@ -45,6 +45,7 @@ RULES = (
         choices=("discard", "razor"),
     ),
     common.DECOY_STRING,
+    common.CHIMERIC,
     replace(
         common.SCORE,
         description="Infer the proteins from this PSM score, in place of the PEP. Leave it empty to use the PEP.",

@@ -101,6 +101,7 @@ def _described(each: Extract) -> dict[str, Any]:
         "decoys_by": origin.decoy_source,
         "hits": origin.hits,
         "runs": each.winners.run_names,
+        "chimeric": each.winners.is_chimeric,
         "patterns": each.membership.patterns,
         "selectors": each.sources,
         "holdings": each.holdings,
@@ -136,7 +137,7 @@ def _extract(described: dict[str, Any], table: Any) -> Extract:
             path, described["engine"], Score(**described["score"]), described["decoys_by"], described["hits"]
         ),
         rows=columns["hit"],
-        winners=Winners(path, tuple(described["runs"]), **fields),
+        winners=Winners(path, tuple(described["runs"]), **fields, is_chimeric=described.get("chimeric", False)),
         membership=Membership(columns["pattern"], tuple(map(tuple, described["patterns"]))),
         mass_shifts=columns.get("mass_shift", np.empty(0, np.float32)),
         sources=described["selectors"],

@@ -37,6 +37,7 @@ def fit(pool: Pool, settings: Settings) -> Model:
         score=pool.score,
         engine=pool.engine,
         decoy_string=settings.reading.decoy_string,
+        chimeric=settings.reading.chimeric,
         grouping=settings.grouping,
         fitting=settings.fitting,
         fixed=pool.fixed,

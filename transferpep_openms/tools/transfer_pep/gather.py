@@ -43,6 +43,7 @@ def with_model(settings: Settings, model: Model) -> Settings:
         raise IllegalParameter(f"The model was fitted to the score '{score.name}'. Leave out -score, or fit it again.")
     _check_unset("-score_direction", reading.score_direction or "auto", "auto", score.direction, "model")
     _check_unset("-method or its options", settings.fitting, Fitting(), model.fitting, "model")
+    _check_unset("-chimeric", reading.chimeric, False, model.chimeric, "model")
     if model.grouping.uses_proteins:
         _check_unset("-lookalikes", settings.lookalikes, "count", model.lookalikes.mode, "model")
     settings = replace(
@@ -52,6 +53,7 @@ def with_model(settings: Settings, model: Model) -> Settings:
             score=score.name,
             score_direction=score.direction,
             decoy_string=reading.decoy_string or model.decoy_string,
+            chimeric=model.chimeric,
         ),
         grouping=_fixed_grouping(settings.grouping, model.grouping, "model"),
         fitting=model.fitting,
@@ -100,7 +102,12 @@ def from_extracts(paths: Sequence[str], settings: Settings) -> Gathered:
     _check_unset("-score_direction", reading.score_direction or "auto", "auto", score.direction, "extract")
     _check_unset("-decoy_string", reading.decoy_string, None, first.decoy_string, "extract")
     grouping = _fixed_grouping(settings.grouping, first.grouping, "extract")
-    settings = replace(settings, grouping=grouping, reading=replace(reading, decoy_string=first.decoy_string))
+    chimeric = {each.winners.is_chimeric for each in study.parts if each.origin.hits}
+    if len(chimeric) > 1:
+        raise IncompatibleInput("Some extracts were made with -chimeric and some without. Extract all in the same way.")
+    _check_unset("-chimeric", reading.chimeric, False, any(chimeric), "extract")
+    reading = replace(reading, decoy_string=first.decoy_string, chimeric=any(chimeric))
+    settings = replace(settings, grouping=grouping, reading=reading)
     return _with_lookalikes_of(dict(zip(paths, files, strict=True)), Gathered(study, settings))
 
 

@@ -144,6 +144,7 @@ class Model:
     peptide: LevelModel
     peptides: Matches  # each peptide's best PSM in the whole study, in the order of the hashes
     lookalikes: Lookalikes = field(default_factory=Lookalikes)
+    chimeric: bool = False
 
     def best_psms(self, psms: Matches) -> Matches:
         """For each PSM, its peptide's best PSM: the study's, unless these hold a better one or a new peptide."""

@@ -45,6 +45,7 @@ def write(model: Model, path: Path) -> None:
         "score": stored.score_as_json(model.score),
         "engine": model.engine,
         "decoy_string": model.decoy_string,
+        "chimeric": model.chimeric,
         **stored.grouping_as_json(model.grouping),
         "fitting": vars(model.fitting),
         "shift_peaks": model.fixed.peaks,
@@ -97,6 +98,7 @@ def _model(document: Mapping[str, Any]) -> Model:
         score=score,
         engine=document["engine"],
         decoy_string=document["decoy_string"],
+        chimeric=document.get("chimeric", False),
         grouping=stored.grouping_from_json(document),
         fitting=Fitting(**document["fitting"]),
         fixed=Fixed(

@@ -53,6 +53,7 @@ PARAMETERS = (
     common.SCORE,
     common.SCORE_DIRECTION,
     common.DECOY_STRING,
+    common.CHIMERIC,
     Parameter(
         "level",
         "string",

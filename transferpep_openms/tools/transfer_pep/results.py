@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ...pipeline.inputs import is_chimeric
 from ...pipeline.writing import annotation_of, loser_marks
 from ...psms.decoys import Decoys
 from ...psms.groups import Grouper, split_shifts
@@ -138,7 +139,7 @@ def annotation(search: Search, decoys: Decoys, results: Results, settings: Setti
     if len(results.marked):
         rows, dense[LOOKALIKE] = results.rows[results.marked].astype(np.intp), np.empty(size, object)
         dense[LOOKALIKE][rows], sparse[LOOKALIKE_PROBABILITY] = results.lookalikes.text, (rows, results.lookalikes.risk)
-    values = _Columns(size, dense | loser_marks(TOOL, is_best), sparse)
+    values = _Columns(size, dense | loser_marks(TOOL, is_best, is_chimeric(search, settings.reading)), sparse)
     return annotation_of(TOOL, values, decoys, is_best, results.score, settings.main_score_name, settings.parameters())
 
 
