@@ -33,7 +33,7 @@ _SETTINGS = {
     "fragment_mass_tolerance_ppm": "peak_mass_tolerance_ppm",
 }
 _INFERENCE = {"inference_engine": "InferenceEngine", "inference_engine_version": "InferenceEngineVersion"}
-_SPECIFICITY = "EnzymeTermSpecificity"
+_SPECIFICITY, _NO_ENZYME = "EnzymeTermSpecificity", "unknown_enzyme"
 _GROUP_TYPES = {"protein_group": "related", "indistinguishable": "indistinguishable"}
 
 
@@ -110,7 +110,7 @@ def _run(
     origin: Provenance, number: int, values: dict[str, MetaValue], settings: dict[str, MetaValue], proteins: Items
 ) -> Run:
     row = origin.row
-    attributes = {
+    attributes = {"enzyme": _NO_ENZYME} | {
         name: str(row[column]).lower() if isinstance(row[column], bool) or name == "mass_type" else str(row[column])
         for column, name in _SETTINGS.items()
         if row[column] is not None
@@ -216,7 +216,7 @@ def _run_row(run: Run, name: str) -> dict[str, Any]:
         "higher_score_better": run.higher_is_better,
         "significance_threshold": run.threshold,
         "mass_type": (row["mass_type"] or "monoisotopic").upper(),
-        "digestion_enzyme": None if row["digestion_enzyme"] == "unknown_enzyme" else row["digestion_enzyme"],
+        "digestion_enzyme": None if row["digestion_enzyme"] == _NO_ENZYME else row["digestion_enzyme"],
         "enzyme_term_specificity": specificity
         if specificity in ("FULL", "SEMI", "NONE")
         else before.get("enzyme_term_specificity"),
