@@ -105,18 +105,27 @@ def _flanks(lists: Any) -> NDArray[np.object_]:
 
 def _protein_facts(runs: Sequence[Run]) -> dict[str, dict[str, Any]]:
     """What any of the runs says of each protein."""
-    facts: dict[str, dict[str, Any]] = {}
-    for proteins in (run.proteins for run in runs):
-        columns = proteins["accession"].to_pylist(), proteins["sequence"].to_pylist(), proteins.texts(DESCRIPTION)
-        for name, sequence, description, label in zip(*columns, stated_labels(proteins).tolist(), strict=True):
-            known = facts.setdefault(name, {"sequence": "", "description": ""})
-            if sequence:
-                known["sequence"] = sequence
-            if description:
-                known["description"] = description
-            if label != UNLABELLED:
-                known["is_decoy"] = label == DECOY
-    return facts
+    proteins = Items.joined(
+        [
+            Items.of(run.proteins.meta, accession=run.proteins["accession"], sequence=run.proteins["sequence"])
+            for run in runs or [Run()]
+        ]
+    )
+    codes, accessions = pd.factorize(as_objects(proteins["accession"]))
+    facts: list[dict[str, Any]] = [{"sequence": "", "description": ""} for _ in accessions]
+    sequences, descriptions, labels = (
+        as_objects(proteins["sequence"], ""),
+        proteins.texts(DESCRIPTION, ""),
+        stated_labels(proteins),
+    )
+    for key, column, is_given in (
+        ("sequence", sequences, sequences != ""),
+        ("description", descriptions, descriptions != ""),
+        ("is_decoy", labels == DECOY, labels != UNLABELLED),
+    ):
+        for code, value in dict(zip(codes[is_given].tolist(), column[is_given].tolist(), strict=True)).items():
+            facts[code][key] = value
+    return dict(zip(accessions.tolist(), facts, strict=True))
 
 
 def _add_main_scores(document: Document, spectra: Items, values: dict[str, np.ndarray]) -> list[tuple[str, bool]]:

@@ -29,12 +29,15 @@ def with_labels(
         lists = document.hits["proteins"]
         is_alone = np.asarray(lists.value_lengths().fill_null(0)) == 1
         seeming = set(_named(lists, label == DECOY)).difference(_named(lists, (label == TARGET) & is_alone))
+    # Merged runs list the same proteins many times.
+    accessions = pa.chunked_array([run.proteins["accession"] for run in document.runs], TEXT).unique().to_pylist()
+    marked = pa.array(filter(marks_decoy, accessions) if marks_decoy else (), TEXT)
     runs = []
     for run in document.runs:
-        names = run.proteins["accession"].to_pylist()
-        is_marked = np.array(list(map(marks_decoy, names)), bool) if marks_decoy else np.zeros(len(names), bool)
-        proteins = labelled(run.proteins, is_marked, np.array([name in seeming for name in names], bool))
-        runs.append(replace(run, proteins=proteins))
+        is_marked, seems = (
+            np.asarray(pc.is_in(run.proteins["accession"], each)) for each in (marked, pa.array(seeming, TEXT))
+        )
+        runs.append(replace(run, proteins=labelled(run.proteins, is_marked, seems)))
     return replace(document, runs=runs)
 
 

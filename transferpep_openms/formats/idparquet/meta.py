@@ -1,6 +1,7 @@
 """Meta-values, which idparquet keeps in lists of name, text and type, and some in columns of their own."""
 
-from collections.abc import Collection, Mapping
+import re
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -10,12 +11,26 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from ...adapter.document import TARGET_DECOY
-from ...adapter.items import FLOAT, STRING, STRING_LIST, TEXT, Items, Meta, as_numbers, by_item, by_name, whole
+from ...adapter.items import (
+    FLOAT,
+    STRING,
+    STRING_LIST,
+    TEXT,
+    Items,
+    Meta,
+    MetaValue,
+    as_numbers,
+    by_item,
+    by_name,
+    whole,
+)
 from .schema import CARRIED, META_VALUES, SCORES
 
 # In the order of `items.KINDS`.
 _TYPES = ("string", "double", "int", "string_list", "double_list", "int_list")
 _KINDS = {name: kind for kind, name in enumerate(_TYPES)} | {"float": FLOAT}
+# A list of texts is [a, b] here, and [a,b] in a `Document`. Each is a pattern and its replacement.
+_TO_DOCUMENT, _FROM_DOCUMENT = (", ", ","), (", ?", ", ")
 
 
 def lengths(lists: Any) -> NDArray[np.int32]:
@@ -38,7 +53,6 @@ def _entries(lists: Any) -> tuple[NDArray[np.int32], list[Any]]:
 
 
 def _respelled(values: Any, kinds: NDArray[np.int8], old: str, new: str) -> Any:
-    """A list of texts is [a, b] here, and [a,b] in a `Document`."""
     if not (is_list := kinds == STRING_LIST).any():
         return values
     return pc.if_else(is_list, pc.replace_substring_regex(values, old, new), values)
@@ -51,17 +65,37 @@ def read_list(lists: Any) -> dict[str, Meta]:
     kinds = known[types.indices.fill_null(-1).to_numpy()]
     if values.null_count:
         kinds[np.asarray(values.is_null())], values = STRING, values.fill_null("")
-    return by_name(rows, names, kinds, _respelled(values, kinds, ", ", ","))
+    return by_name(rows, names, kinds, _respelled(values, kinds, *_TO_DOCUMENT))
 
 
 def write_list(items: Items) -> Any:
     offsets, names, kinds, values = by_item(items)
     fields = [
         pa.array(list(items.meta), pa.string()).take(names),
-        _respelled(values, kinds, ", ?", ", ").cast(pa.string()),
+        _respelled(values, kinds, *_FROM_DOCUMENT).cast(pa.string()),
         pa.array(_TYPES).take(kinds),
     ]
     return pa.ListArray.from_arrays(offsets, pa.StructArray.from_arrays(fields, fields=list(META_VALUES.value_type)))
+
+
+def read_entries(entries: Iterable[Mapping[str, Any]] | None) -> dict[str, MetaValue]:
+    """As `read_list`, for the few meta-values of one run."""
+    values = {}
+    for entry in entries or ():
+        kind, text = _KINDS.get(entry["value_type"], STRING), entry["value"] or ""
+        values[entry["name"] or ""] = MetaValue(kind, re.sub(*_TO_DOCUMENT, text) if kind == STRING_LIST else text)
+    return values
+
+
+def write_entries(values: Mapping[str, MetaValue]) -> list[dict[str, str]]:
+    return [
+        {
+            "name": name,
+            "value": re.sub(*_FROM_DOCUMENT, text) if kind == STRING_LIST else text,
+            "value_type": _TYPES[kind],
+        }
+        for name, (kind, text) in values.items()
+    ]
 
 
 def read_scores(lists: Any) -> tuple[dict[str, Meta], dict[str, bool | None]]:

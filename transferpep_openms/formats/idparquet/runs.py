@@ -1,4 +1,4 @@
-"""The three small tables, with the runs, their proteins and their protein groups, to and from `Run`s."""
+"""search_params.parquet and protein_groups.parquet, to and from `Run`s."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -8,14 +8,13 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from ...adapter.document import DESCRIPTION, SPECTRA_DATA, TARGET_DECOY, ProteinGroup, Run, SearchSettings, run_date
-from ...adapter.items import TEXT, Items, Meta, MetaValue, as_numbers, as_objects
+from ...adapter.document import SPECTRA_DATA, ProteinGroup, Run, SearchSettings, run_date
+from ...adapter.items import Items, MetaValue
 from . import meta
 from .folder import Folder, write_member
+from .proteins import protein_columns, read_proteins
 from .schema import CARRIED, GROUPS, PROTEINS, RUNS, Member
 
 # The search settings: each column, and the attribute of idXML that holds the same.
@@ -66,34 +65,17 @@ def read_runs(
     rows = {row["run_identifier"] or "": row for row in table.to_pylist()}
     if len(rows) < len(table):
         raise ValueError("two of its runs have the same identifier")
-    values, settings = (_by_row(table[name]) for name in ("metavalues", "sp_metavalues"))
     groups = defaultdict(list)
     for row in group_table.to_pylist():
         groups[row["run_identifier"] or ""].append(row)
-    proteins, owners = _read_proteins(protein_table), as_objects(protein_table["run_identifier"], "")
-    if (owners[1:] != owners[:-1]).sum() >= len(set(owners)):  # the runs are interleaved
-        order = np.argsort(owners, kind="stable")
-        proteins, owners = proteins.take(order), owners[order]
-    starts = [0, *(np.flatnonzero(owners[1:] != owners[:-1]) + 1).tolist()][: len(owners)]
-    held = {
-        owners[start]: proteins.slice(start, stop)
-        for start, stop in zip(starts, [*starts[1:], len(owners)], strict=False)
-    }
+    held = read_proteins(protein_table)
     schemas = {RUNS.file: table.schema, GROUPS.file: group_table.schema}
     runs = {}
     for number, name in enumerate(dict.fromkeys([*rows, *held, *groups, *named])):
         row = rows.get(name) or {**dict.fromkeys(table.column_names), "run_identifier": name}
         origin = Provenance(row, groups[name], schemas, folder.metadata, scores, listed)
-        runs[name] = _run(origin, number, values[number], settings[number], held.get(name, proteins.slice(0, 0)))
+        runs[name] = _run(origin, number, held.get(name, Run().proteins))
     return runs
-
-
-def _by_row(lists: Any) -> defaultdict[int, dict[str, MetaValue]]:
-    found: defaultdict[int, dict[str, MetaValue]] = defaultdict(dict)
-    for name, each in meta.read_list(lists).items():
-        for row, kind, text in zip(each.rows.tolist(), each.kinds.tolist(), each.values.to_pylist(), strict=True):
-            found[row][name] = MetaValue(kind, text)
-    return found
 
 
 def _implied(row: Mapping[str, Any]) -> tuple[dict[str, MetaValue], dict[str, MetaValue]]:
@@ -106,9 +88,7 @@ def _implied(row: Mapping[str, Any]) -> tuple[dict[str, MetaValue], dict[str, Me
     )
 
 
-def _run(
-    origin: Provenance, number: int, values: dict[str, MetaValue], settings: dict[str, MetaValue], proteins: Items
-) -> Run:
+def _run(origin: Provenance, number: int, proteins: Items) -> Run:
     row = origin.row
     attributes = {"enzyme": _NO_ENZYME} | {
         name: str(row[column]).lower() if isinstance(row[column], bool) or name == "mass_type" else str(row[column])
@@ -128,35 +108,14 @@ def _run(
         engine=row["search_engine"] or "",
         engine_version=row["search_engine_version"] or "",
         date=row["date"].isoformat(timespec="seconds") if row["date"] else run_date(number),
-        settings=SearchSettings(attributes, fixed, variable, of_settings | settings),
-        meta=values | of_run,
+        settings=SearchSettings(attributes, fixed, variable, of_settings | meta.read_entries(row["sp_metavalues"])),
+        meta=meta.read_entries(row["metavalues"]) | of_run,
         proteins=proteins,
         score_type=row["score_type"] or "",
         higher_is_better=row["higher_score_better"] is not False,
         threshold=row["significance_threshold"] or 0.0,
         extra={CARRIED: origin},
         **groups,
-    )
-
-
-def _protein_columns(columns: Mapping[str, Any]) -> dict[str, Any]:
-    """The columns that stand for meta-values, under the names of those."""
-    named = {DESCRIPTION: columns["description"], TARGET_DECOY: meta.label_texts(columns["is_decoy"])}
-    return meta.plain_columns(columns, PROTEINS.schema.names) | named
-
-
-def _read_proteins(table: Any) -> Items:
-    used = ("accession", "score", "coverage", "sequence", "description", "is_decoy", "run_identifier", "metavalues")
-    return Items.of(
-        meta.with_columns(
-            meta.read_list(table["metavalues"]),
-            _protein_columns(dict(zip(table.column_names, table.columns, strict=True))),
-        ),
-        accession=table["accession"].cast(TEXT).fill_null(""),
-        score=table["score"].fill_null(np.nan),
-        coverage=table["coverage"],
-        sequence=table["sequence"].cast(TEXT),
-        **meta.carried(table, used),
     )
 
 
@@ -179,18 +138,13 @@ def write_runs(folder: Path, runs: Sequence[Run], names: Sequence[str]) -> None:
         types = {each.name: each.type for schema in (*schemas, member.schema) for each in schema}
         columns = {name: pa.array([row.get(name) for row in entries], kind) for name, kind in types.items()}
         write_member(folder, member, [columns], metadata(runs, member))
-    write_member(folder, PROTEINS, [_write_proteins(runs, names)], metadata(runs, PROTEINS))
+    write_member(folder, PROTEINS, [protein_columns(runs, names)], metadata(runs, PROTEINS))
 
 
 def _listed(values: Mapping[str, MetaValue], implied: Mapping[str, MetaValue], before: Any) -> Any:
     """Meta-values as a list, without those that were only made from a column."""
     made = implied.keys() - {entry["name"] for entry in before or ()}
-    kept = {
-        name: Meta(np.zeros(1, np.int32), pa.array([text], TEXT), np.array([kind], np.int8))
-        for name, (kind, text) in values.items()
-        if name not in made
-    }
-    return meta.write_list(Items.of(kept, row=[0]))[0].as_py()
+    return meta.write_entries({name: value for name, value in values.items() if name not in made})
 
 
 def _run_row(run: Run, name: str) -> dict[str, Any]:
@@ -247,19 +201,3 @@ def _group_rows(run: Run, name: str) -> Iterator[dict[str, Any]]:
         for number, (accessions, score) in enumerate(getattr(run, attribute)):
             own = {"group_type": kind, "probability": score, "accessions": accessions, "group_index": number}
             yield {**before.get((kind, frozenset(accessions)), {}), **own, "run_identifier": name}
-
-
-def _write_proteins(runs: Sequence[Run], names: Sequence[str]) -> dict[str, Any]:
-    proteins = Items.joined([run.proteins for run in runs])
-    sequences, coverage = proteins["sequence"], as_numbers(proteins["coverage"])
-    columns = meta.restored(proteins) | {
-        "accession": proteins["accession"],
-        "score": pa.array(as_numbers(proteins["score"])),
-        "rank": proteins[CARRIED + "rank"].cast(pa.int32()).fill_null(0),
-        "coverage": pa.array(coverage, from_pandas=True),
-        "sequence": pc.if_else(pc.equal(sequences, ""), None, sequences),
-        "description": meta.as_column(proteins, DESCRIPTION, TEXT),
-        "is_decoy": meta.is_decoy(proteins),
-        "run_identifier": pa.array(names).take(np.repeat(np.arange(len(runs)), [len(run.proteins) for run in runs])),
-    }
-    return columns | {"metavalues": meta.write_list(meta.without_columns(proteins, _protein_columns(columns)))}

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from ...adapter.describe import peptide_masses
 from ...adapter.items import TEXT, whole
+from ...adapter.whole_masses import with_shifts
 from ...psms.notation import from_text, parse_peptide, site_at, split_marks
 from ...psms.unimod import C_TERM, N_TERM, PROTON, catalogue
 from .schema import PSMS
@@ -50,7 +51,7 @@ def sequence_columns(sequences: Any, charges: Any) -> dict[str, Any]:
         name: pa.array([each[number] for each in spelled], PSMS.schema.field(name).type).take(codes)
         for number, name in enumerate(("sequence", "peptidoform", "modifications"))
     }
-    parsed = [parse_peptide(text) if text else ("", ()) for text in texts]
+    parsed = [parse_peptide(with_shifts(text)) if text else ("", ()) for text in texts]
     masses = peptide_masses([each[0] for each in parsed], [each[1] for each in parsed])[codes.to_numpy()]
     charges = np.where(np.asarray(charges) > 0, charges, np.nan)
     return columns | {"calculated_mz": pa.array(masses / charges + PROTON, from_pandas=True)}
