@@ -52,12 +52,17 @@ def _hits(hits: list[Any]) -> Items:
         for name, getter in _EVIDENCE.items()
     }
     return Items.of(
-        _meta(hits),
         score=np.array([hit.getScore() for hit in hits]),
         sequence=pa.array([hit.getSequence().toString() for hit in hits], TEXT),
         charge=np.array([hit.getCharge() for hit in hits], np.int64),
         **{name: pa.ListArray.from_arrays(offsets, values, TEXT_LIST) for name, values in places.items()},
-    )
+    ).with_meta({"fragment_annotation": Meta.of_column(np.array(list(map(_peaks, hits)), object)), **_meta(hits)})
+
+
+def _peaks(hit: Any) -> str | None:
+    """The annotated fragment peaks, as idXML spells them."""
+    peaks = (f'{each.mz},{each.intensity},{each.charge},"{each.annotation}"' for each in hit.getPeakAnnotations())
+    return "|".join(peaks) or None
 
 
 def _keys(item: Any) -> list[str]:

@@ -82,8 +82,8 @@ def copied(path, folder):
 def assert_read_as_by_pyopenms(path):
     ours, theirs = formats.read(path), describe(extract(*load(path)), ReadOptions(), str(path))
     pd.testing.assert_frame_equal(ours.hits, theirs.hits)
-    pd.testing.assert_frame_equal(ours.values[theirs.values.columns], theirs.values)
-    assert set(ours.values) - set(theirs.values) <= {"fragment_annotation"}
+    values = (each.values.drop(columns="fragment_annotation", errors="ignore") for each in (ours, theirs))
+    pd.testing.assert_frame_equal(*values, check_like=True)
     for name in ("main_score", "higher_is_better", "engine", "fixed_modifications", "proteins", "score_types"):
         assert getattr(ours, name) == getattr(theirs, name)
 
@@ -108,6 +108,12 @@ def test_the_writer_keeps_every_value(tmp_path):
     assert_read_as_by_pyopenms(path)
     assert_same_objects(load(copied(path, tmp_path)), load(path))
     validate(tmp_path / "copy.idXML")
+
+
+def test_pyopenms_s_objects_are_written_whole(tmp_path):
+    objects = load(saved(tmp_path, IDXML.replace(' protein_refs="PH_1"', "")))
+    writer.store(extract(*objects), tmp_path / "out.idXML")
+    assert_same_objects(load(tmp_path / "out.idXML"), objects)
 
 
 def test_public_files_are_read_as_by_pyopenms_and_written_whole(shared, tmp_path):

@@ -53,6 +53,7 @@ def _texts(document: Document) -> Iterator[Any]:
 
     ids: dict[str, str] = {}
     first_id, offsets = 0, document.offsets
+    batch = _ITEMS_AT_ONCE + 10 * len(document.hits.meta)  # each name costs some time in each batch
     bounds = np.searchsorted(document.spectra.array("run"), np.arange(len(runs) + 1)).tolist()
     for run, text, (start, stop) in zip(runs, settings, pairwise(bounds), strict=True):
         search = {"date": run.date, "search_engine": run.engine, "search_engine_version": run.engine_version}
@@ -63,8 +64,7 @@ def _texts(document: Document) -> Iterator[Any]:
         ids.update(zip(run.proteins["accession"].to_pylist(), own_ids, strict=True))
         yield from _proteins(run, own_ids, ids)
         while start < stop:
-            end = int(np.searchsorted(offsets, offsets[start] + _ITEMS_AT_ONCE))
-            end = min(end, start + _ITEMS_AT_ONCE, stop)
+            end = min(int(np.searchsorted(offsets, offsets[start] + batch)), start + batch, stop)
             hits = _hits(document.hits.slice(offsets[start], offsets[end]), ids)
             if document.order is not None:
                 hits = hits.take(document.order[offsets[start] : offsets[end]] - offsets[start])
