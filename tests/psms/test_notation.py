@@ -59,6 +59,7 @@ def test_c_terminal_modifications(text):
         ("[Common Artifact:Water Loss on E]EAR", "Glu->pyro-Glu (E)"),
         ("AE[Less Common:Water loss on E]R", "Dehydrated (E)"),
         ("AY[Common Biological:Nitrosylation on Y]R", "Nitro (Y)"),
+        ("_.[]-AS[Phospho(S)]R-[]._", "Phospho (S)"),
         ("pyro-QAR-COOH", "Gln->pyro-Glu (Q)"),
         ("NH2-QAR-am", "Amidated (C-term)"),
         ("S[Acetylation of protein N-term]AR", "Acetyl (N-term)"),

@@ -36,9 +36,9 @@ _PYRO_OF = {"Q": "Gln->pyro-Glu", "E": "Glu->pyro-Glu", "C": "Ammonia-loss"}
 _TERMINUS = r"(?:(?i:peptide|protein|any)[ _])?(?i:[nc]-term)"
 # MetaMorpheus writes a category, a name and a sequence motif: "Common Variable:Oxidation on M".
 _WITH_CATEGORY = re.compile(r"(?!Label:|Cation:|Delta:|Xlink:)[^:]+:(?P<name>.+) on [A-Za-z]{1,9}")
-# "Oxidation of M" and "carbamidomethyl C" (PeptideShaker, OMSSA), "Dimethyl@Any_N-term" (AlphaDIA).
+# "Oxidation of M" and "carbamidomethyl C" (PeptideShaker, OMSSA), "Dimethyl@Any_N-term" (AlphaDIA), "Phospho[S]".
 _SITE = rf"(?:[A-Za-z]|(?:[A-Z]\^)?{_TERMINUS}(?: [A-Za-z])?)"
-_WITH_SITE = re.compile(rf"(?P<name>.+?)(?:(?: of | on | to | from | |@){_SITE}| \({_TERMINUS}\))")
+_WITH_SITE = re.compile(rf"(?P<name>.+?)(?:(?: of | on | to | from | |@){_SITE}| ?[(\[](?:{_TERMINUS}|[A-Z]+)[)\]])")
 # "Succinylation", and UniProt's "Phosphotyrosine", "N6-succinyllysine" and "N6-(2-hydroxyisobutyryl)lysine".
 _GROUP = re.compile(r"(.+yl)ation|(?:(?:[nos]\d?|tele|pros)-(?:\(\d-)?|(?=phospho))([a-z]+yl|phospho)\)?[a-z]+ine")
 

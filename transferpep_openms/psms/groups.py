@@ -77,7 +77,7 @@ class Grouper:
                 share, outcome = "none", "cannot have"
             cause = (
                 f"In '{self._search.path}', {share} of the {len(proteins):,} decoys has a protein, so a 'protein:' "
-                f"group {outcome} decoys."
+                f"group {outcome} decoys, and its error rates are rough."
             )
             remedy = "Give a table that names the decoys' proteins, such as MaxQuant's evidence.txt."
             self.warnings.append(Notice("decoys_without_proteins", cause, remedy))

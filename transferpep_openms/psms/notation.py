@@ -77,7 +77,8 @@ def _on_residue(bracketed: str, residue: str, position: int, is_last: bool) -> M
 
 
 def _parse_any(text: str) -> ParsedPeptide:
-    body, before, after = text.strip(), "", ""
+    # Oktoberfest writes empty brackets on an unmodified terminus.
+    body, before, after = re.sub(r"\[\][-.]|[-.]\[\]", "", text.strip()), "", ""
     if flanked := _FLANKED.fullmatch(body):
         before, body, after = filter(None, flanked.groups())
         before, after = (before if before.isalpha() else "-"), (after if after.isalpha() else "-")

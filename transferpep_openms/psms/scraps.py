@@ -12,7 +12,7 @@ _SYNTAX = re.compile(
     r"""['"]\s*[:,\]}]|[\[{]\s*['"]|[{}]"""  # a piece of JSON or Python
     r"| (?:on|of) [A-Z] .+ (?:on|of) [A-Z]\b"  # several modifications that were taken for one
     r"|(?i:unimod|mod):\d+\W|\W(?i:unimod):\d|\d\.\d{3}.*[\[(@]|[\[(@][+-]?\d+\.\d{3}"  # an accession or a mass, unread
-    r"|^\d+x[A-Z]"
+    r"|^\d+x[A-Z]|^[A-Z]?\d+[A-Z]?[:=@]|[(\[][A-Z]\d+[)\]]| \[\d+\]$"  # a count or a position, unread
 )
 # Glycans are named by their composition, as in H5N4A2 and HexNAc(2)Hex(5), and a search may find hundreds.
 _GLYCAN = re.compile(r"(?:[A-Z]\d+)+|(?:(?:d?Hex[A-Za-z]*|Fuc|Neu[AG]c|Pent|Phospho|Sulfo?)\(?\d+\)?)+")

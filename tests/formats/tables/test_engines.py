@@ -224,7 +224,9 @@ def test_titles_of_different_spectra_stay_apart(tmp_path, titles):
     assert search.hits["spectrum"].nunique() == 2
 
 
-@pytest.mark.parametrize(("scan", "spectrum"), [(-1, "index={}"), (0, "index={}"), (5, "function={} process=0 scan=5")])
+@pytest.mark.parametrize(
+    ("scan", "spectrum"), [(-1, "index={}"), ("−1", "index={}"), (0, "index={}"), (5, "function={} process=0 scan=5")]
+)
 def test_a_scan_number_that_names_no_spectrum_gives_way_to_the_id(tmp_path, scan, spectrum):
     rows = [f"{spectrum.format(n // 2)} ¦ {scan} ¦ AK ¦ 1 ¦ 1" for n in range(30)]
     search = read(tmp_path, tabbed("SpecID ¦ ScanNum ¦ Peptide ¦ DeNovoScore ¦ MSGFScore", *rows))

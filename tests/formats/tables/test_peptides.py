@@ -40,6 +40,7 @@ def test_a_column_of_modifications_counts_each_once(peptide, listed):
         ("_QpSYR_", "Phospho (STY)", ["Phospho (S)"]),
         ("QSYR", "my own(3), Arginine 13C(6) 15N(4)(4)", ["my own (Y)", "Label:13C(6)15N(4) (R)"]),
         ("QSYR", "Label:13C(6)", ["Label:13C(6) (R)"]),
+        ("QLYR", "X2(L); Y3(Phospho)", ["Phospho (Y)"]),
         ("QSYR", "2-SUBST:T", ["Ser->Thr (S)"]),
         ("QTYR", "2_p_S,-1_p_A", ["Ser->Thr (S)"]),
     ],
@@ -61,6 +62,11 @@ def test_a_position_on_another_residue_is_refused():
         read_form("AMK", "M1(Oxidation)")
 
 
+def test_a_position_is_not_taken_for_a_mass():
+    with pytest.raises(InputCorrupt, match="'2' has no site"):
+        read_form("ASK", "2,Phospho[S];")
+
+
 def test_missing_peptides_are_pointed_out(tmp_path):
     assert "No column of peptides" in read(tmp_path, "scan,Seq,protein,score\n1,AK,P1,2\n").warnings[0].message
     assert "1 hits without a seq" in read(tmp_path, "scan,peptide,protein\n1,AK,P1\n2,,P2\n").warnings[0].message
@@ -72,6 +78,8 @@ def test_missing_peptides_are_pointed_out(tmp_path):
         ["[{'name': 'Oxidation', 'scores': None}]"],
         ["Oxidation on M Phosphotyrosine on Y"],
         ["1xOxidation [M2]"],
+        ["Oxidation (M2)"],
+        ["2:Oxidation"],
         ["M2+15.9949@"],
         ["Oxidation M2", "Oxidation M3", "Oxidation M4"],
     ],

@@ -105,13 +105,14 @@ def test_a_frame_reads_like_its_file(tmp_path):
         (CLEAN.replace("Pé1", '"Pé1').replace("P4", 'P4"'), InputCorrupt, "quotation mark is not closed"),
         (CLEAN.replace("PEMK", "PE MK"), InputCorrupt, "row 2: 'PE MK' is not a peptide"),
         (CLEAN.replace("PEMK", "PEK"), InputCorrupt, "'Oxidation' has no site"),
+        ("peptide,protein,\nAK,P1,7\n", InputCorrupt, "line 2: the row has 3 cells"),
         ("a,b\n1,2\n", InputCorrupt, "found 'a', 'b'.*-columns"),
         (CLEAN.splitlines()[0], InputEmpty, "no rows"),
         ("peptide,score,score_name\nAK,1,xcorr\nCK,2,expect\n", IncompatibleInput, "'expect' and 'xcorr'"),
         ("peptide,score" + ",x" * 10_000, InputCorrupt, "limit of 10,000 columns"),
         (SAVED_OTHERWISE["Parquet"][:-20], InputCorrupt, "damaged Parquet"),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_what_is_wrong_or_ambiguous_is_named(tmp_path, text, error, words):
     with pytest.raises(error, match=words):

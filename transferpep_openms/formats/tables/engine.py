@@ -18,7 +18,7 @@ GENERAL_HEADERS: Mapping[str, str] = {
     "proteins": "proteins | protein ids | protein id | protein list | protein accessions | accessions | protein | "
     "protein accession | accession",
     "more_proteins": "mapped proteins | alternative proteins",
-    "descriptions": "protein descriptions | protein description",
+    "descriptions": "protein descriptions | protein description | description",
     "charge": "charge | precursor charge",
     "decoy": "is decoy | decoy | reverse",
     "target": "is target | target",

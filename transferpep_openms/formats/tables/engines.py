@@ -134,7 +134,7 @@ ENGINES = (
         notation="S[Common Biological:Phosphorylation on S]",
         separator="|",
         alternatives=r"\|| or ",
-        labels={"t": TARGET, "c": TARGET, "et": TARGET, "d": DECOY, "ed": DECOY},
+        labels={"t": TARGET, "c": TARGET, "et": TARGET, "d": DECOY, "ed": DECOY, "y": DECOY},
         rt_in_minutes=True,
         rewrites={"peptide": _TOO_LONG, "proteins": _TOO_LONG},
     ),
@@ -145,6 +145,7 @@ ENGINES = (
         {
             "scan": "Scan number | MS/MS scan number",
             "proteins": "Proteins | Leading proteins",  # only the latter names a decoy's protein
+            "descriptions": "Protein names",
         },
         scores={"Score": HIGHER},
         notation="S(Phospho (STY)), S(ph), pS",
@@ -216,7 +217,6 @@ ENGINES = (
         notation="Phosphorylation of S(4), S<p>",
         list_is_complete=True,
         separator=", ",
-        rewrites={"rt": (r"^-1(\.0)?$", "")},
     ),
     Engine(
         "OMSSA",

@@ -35,6 +35,7 @@ _SPELLINGS = [
         rf"{_TERMINUS}(?:\(Prot\))?\((?P<what>.+?)(?:\|[-\d.]+\|(?:(?P<fixed>fixed)|variable))?\)",
         r"\d{0,6}(?P<terminus>[nc])\((?P<what>-?[\d.]+)\)",
         rf"{_POSITION}(?P<residue>[A-Z])\((?P<what>.+)\)",
+        r"[BJXZ]\d{1,6}\([A-Z]\)",  # the residue that Proteome Discoverer took for an ambiguous one
         # Proteome Discoverer: M5(Oxidation). MS Amanda: M5(Oxidation|15.994915|variable).
         rf"(?P<residue>[A-Z]){_POSITION}\((?P<what>.+?)(?:\|[-\d.]+\|(?:(?P<fixed>fixed)|variable))?\)",
         # PeptideShaker: Oxidation of M(5, 12). In Label:13C(6) and Hex(2) the number is part of the name.

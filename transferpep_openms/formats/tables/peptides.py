@@ -14,7 +14,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...errors import InputCorrupt
-from ...psms.naming import is_common, look_up, site_rank
+from ...psms.naming import is_common, is_unnamed, look_up, site_rank
 from ...psms.notation import from_text, in_order, parse_peptide, site_at
 from ...psms.scraps import first_scrap
 from ...psms.search import Modification
@@ -197,7 +197,8 @@ def _place(unplaced: list[tuple[str, str]], peptide: str, placed: list[Modificat
         if not sites and (record := look_up(what)[0]):
             options = [option for option in options if option.site in record.sites] or options
         options = [option for option in options if is_common(option)] or options
-        if not options:
+        # A whole number that is no modification's mass is some position, in a list that was not understood.
+        if not options or (what.isdigit() and is_unnamed(options[0])):
             raise InputCorrupt(f"the modification {what[:60]!r} has no site in {peptide[:60]!r}")
         known = next((option.name for option in options if listed[option.name] > 0), None)
         if known:

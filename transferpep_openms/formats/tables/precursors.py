@@ -15,6 +15,7 @@ from .layouts import CHARGE_FLAG
 
 _SAMPLE = 200  # hits that show what a column of masses holds
 _NEAR = 0.1  # Da
+_LIGHTER = 150  # Da, more than any usual modification takes away
 
 
 def read_charges(cells: Cells, roles: Mapping[str, str], from_id: NDArray[np.int64] | None) -> NDArray[np.int64]:
@@ -36,8 +37,9 @@ def read_charges(cells: Cells, roles: Mapping[str, str], from_id: NDArray[np.int
 def read_precursors(cells: Cells, roles: Mapping[str, str], engine: Engine, hits: Mapping[str, Any]) -> dict[str, Any]:
     """The hit table's other numbers. `hits` has the charges, and the peptides if the table has any."""
     found: dict[str, Any] = {role: cells.numbers(roles[role]) for role in ("mz", "rt", "mass_shift") if role in roles}
-    if "rt" in found and (engine.rt_in_minutes or plain(roles["rt"]).endswith("min")):
-        found["rt"] = found["rt"] * 60
+    if "rt" in found:
+        unit = 60 if engine.rt_in_minutes or plain(roles["rt"]).endswith("min") else 1
+        found["rt"] = np.where(found["rt"] == -1, np.nan, found["rt"] * unit)  # engines write -1 for none
     if "missed" in roles:
         found["missed"] = _whole(cells.numbers(roles["missed"]), -1)
     if "observed_mass" not in roles:
@@ -75,11 +77,14 @@ def _kind_of_mass(
         return False, None
     residues = [sum(SITE_MASS.get(site, np.nan) for site in (N_TERM, *hits["peptide"][row], C_TERM)) for row in rows]
     own = np.add(residues, [sum(each.mass for each in hits["modifications"][row]) for row in rows])
+    masses, charge = masses[rows], charge[rows]
+    fits = [np.count_nonzero(np.abs(masses - own - protons * PROTON) < _NEAR) for protons in (0, 1)]
+    fits_as_mz = np.count_nonzero(np.abs((masses - PROTON) * charge - own) < _NEAR)
     # A table may leave fixed modifications out, so its masses may well be larger than expected, but not much smaller.
-    if np.mean((masses[rows] < own - 150) & (masses[rows] * charge[rows] > own - 150)) > 0.75:
+    are_too_small = np.mean((masses < own - _LIGHTER) & (masses * charge > own - _LIGHTER)) > 0.75
+    if are_too_small or fits_as_mz > max(1, *fits):
         return True, None
-    shares = [np.mean(np.abs(masses[rows] - own - protons * PROTON) < _NEAR) for protons in (0, 1)]
-    return False, int(np.argmax(shares)) if max(shares) > 0.25 else None
+    return False, int(np.argmax(fits)) if max(fits) > len(rows) / 4 else None
 
 
 def _whole(numbers: NDArray[np.float64], unknown: int) -> NDArray[np.int64]:

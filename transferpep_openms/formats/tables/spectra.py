@@ -21,6 +21,7 @@ _PSM_ID = r"^(?i:target_|decoy_)?(?P<run>.*?)(?:_SII_\d+_\d+_|\.\d+\.|_)(?P<scan
 # The title that the TPP and msconvert give a spectrum: run.scan.scan.charge
 _AFTER_CHARGE = r"(\.dta)?( File:.*)?$"
 _TITLE = rf"^.+\.\d+\.\d+\.\d{{0,2}}{_AFTER_CHARGE}"
+_NO_SCAN = r"[-−(]1(?:[.,]0+)?\)?|1-|(?i:n/?a|nan|null)"
 _MOST_RANKS = 20
 # Da. The masses given for one precursor differ by rounding, and by a correction of up to three isotope peaks.
 _SAME_PRECURSOR = 3.5
@@ -40,7 +41,8 @@ def read_spectra(cells: Cells, roles: Mapping[str, str], layout: Layout) -> dict
         keys["id"] = _scans(in_id.field("scan"), None)
 
     if "precursor" in layout.roles:
-        spectrum = pc.binary_join_element_wise(*map(cells.text, layout.roles["precursor"]), "/")
+        parts = pc.binary_join_element_wise(*map(cells.text, layout.roles["precursor"]), "/")
+        spectrum = pc.replace_substring_regex(parts, r"[.,]0+(/|$)", r"\1")
     elif keys:
         spectrum = first_filled(keys.values())
     else:
@@ -85,7 +87,7 @@ def _scans(scan: pa.Array, native_ids: pa.Array | None) -> pa.Array:
     if not pc.all(pc.ascii_is_decimal(scan)).as_py():
         has_thousands = pc.match_substring_regex(scan, r"^\d{1,3}([,. ']\d{3})+$")
         scan = pc.if_else(has_thousands, pc.replace_substring_regex(scan, r"\D", ""), scan)
-        scan = pc.replace_substring_regex(scan, r"^-1([.,]0+)?$|^(?i:na|nan|null)$|^(\d+)[.,]0+$", r"\2")
+        scan = pc.replace_substring_regex(scan, rf"^(?:{_NO_SCAN}|(\d+)[.,]0+)$", r"\1")
     if native_ids is not None:
         # Waters and Bruker instruments count scans within each function or frame.
         scan = pc.if_else(pc.match_substring_regex(native_ids, r"\b(function|frame)="), "", scan)

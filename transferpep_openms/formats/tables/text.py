@@ -39,16 +39,27 @@ class _Shape(NamedTuple):
 def read_cells(path: str, layout_of: Callable[[list[str]], Layout], named: list[str]) -> tuple[Cells, Layout]:
     """Read the columns that the file's layout keeps. `named` are headers that the user gave."""
     with open_text(path) as stream:
-        names, delimiter, title = _find_header(path, stream, named)
+        header, delimiter, title = _find_header(path, stream, named)
+        names = unique_names(header[: max(at for at, name in enumerate(header, 1) if name.strip())])
         layout = layout_of(names)
-        cells = read_rows(path, blocks(path, stream), names, delimiter, len(title) + 1, layout)
+        # Cells under an empty header are more proteins only in Percolator's files, which a spreadsheet has padded.
+        may_spill = len(names) == len(header) or "id" in layout.roles
+        last_is_list = may_spill and names[-1] in layout.roles.get("proteins", ())
+        cells = read_rows(path, blocks(path, stream), names, delimiter, len(title) + 1, layout, last_is_list)
     cells.title = "".join(title)
     return cells, layout
 
 
-def read_rows(path: str, text: Iterable[str], names: list[str], delimiter: str, line: int, layout: Layout) -> Cells:
+def read_rows(
+    path: str,
+    text: Iterable[str],
+    names: list[str],
+    delimiter: str,
+    line: int,
+    layout: Layout,
+    last_is_list: bool = False,
+) -> Cells:
     """The rows in the blocks of `text`, which follows the header in line number `line`."""
-    last_is_list = names[-1] in layout.roles.get("proteins", ())
     needed = {name for role, found in layout.roles.items() if role not in _OFTEN_EMPTY for name in found}
     fewest = max((at + 1 for at, name in enumerate(names) if name in needed or name in layout.scores[:1]), default=1)
     shape = _Shape(path, delimiter, names, max(fewest, len(names) // 2), last_is_list)
@@ -109,9 +120,7 @@ def _find_header(path: str, stream: TextIO, named: list[str]) -> tuple[list[str]
             widest = max(widest, names, key=len)
         known, _, delimiter, names = max(readings, default=(0, 0, "", []))
         if known >= 2:
-            while not names[-1].strip():
-                names.pop()
-            return unique_names(names), delimiter, title
+            return names, delimiter, title
         title.append(line)
     shown = ", ".join(repr(name[:30]) for name in widest[:12])
     raise InputCorrupt(

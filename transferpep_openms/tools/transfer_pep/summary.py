@@ -76,6 +76,10 @@ def summarise(pool: Pool, model: Model, settings: Settings) -> TransferSummary:
         warnings += [
             each.prefixed("At the peptide level: ") for each in of_peptides if (each.code, each.group) not in seen
         ]
+    if any(each.code == "decoys_without_proteins" for each in warnings):
+        # The cause is known, so the estimator's guess at why a group has no decoys would mislead.
+        bare = {group.name for group in groups if not group.decoys}
+        warnings = [each for each in warnings if each.code != "missing_group_decoys" or each.group not in bare]
     return TransferSummary(
         tool=TOOL,
         parameters=settings.parameters(),
