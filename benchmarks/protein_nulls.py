@@ -20,13 +20,13 @@ PERMUTATIONS, LEVEL, MAX_DIVERGENCE = 20, 0.01, 0.01
 MAX_SPECTRA_TO_PERMUTE = 3000
 
 
-def left_out(samples: list[library.Sample], name: str, loss: str) -> library.Library:
+def left_out(samples: list[library.LibrarySample], name: str, loss: str) -> library.Library:
     """As in the paper, the simplest sample is the reference."""
     others = [sample for sample in samples if sample.name != name]
     return library.build(BEST_PEPTIDE, others, others[0].name, loss)
 
 
-def agreement(samples: list[library.Sample]) -> None:
+def agreement(samples: list[library.LibrarySample]) -> None:
     print("| Left out | KL | In range | r, squared | r, Huber | r above 0.1 | Tail at 0.9, inferred / permuted |")
     print("|---|---|---|---|---|---|---|")
     for sample in samples:
@@ -46,7 +46,7 @@ def agreement(samples: list[library.Sample]) -> None:
         )
 
 
-def calibration(samples: list[library.Sample], replicates: int) -> None:
+def calibration(samples: list[library.LibrarySample], replicates: int) -> None:
     columns = ("picked", "mayu", "permutation, 1", f"permutation, {PERMUTATIONS}", "inferred, left out", "inferred, in")
     print(f"\nMean real FDR ± its standard error at a nominal {LEVEL:.0%}, and true proteins found\n")
     print("| Sample | " + " | ".join(columns) + " |\n|" + "---|" * (len(columns) + 1))

@@ -44,6 +44,12 @@ DESIGNS = (
 
 def simulate(design: Design, seed: int, permutations: int) -> tuple[set[str], list[ProteinList]]:
     """The proteins that gave a spectrum, and the protein list of each permuted search."""
+    present, searches = simulate_psms(design, seed, permutations)
+    return present, [infer(load([search], Rules()), Rules()) for search in searches]
+
+
+def simulate_psms(design: Design, seed: int, permutations: int) -> tuple[set[str], list[Search]]:
+    """The same with each search's PSMs, which have the values PEP and "xcorr"."""
     rng, size = np.random.default_rng([seed, design.present]), design.spectra
 
     def peptides(weights: np.ndarray) -> np.ndarray:
@@ -58,7 +64,7 @@ def simulate(design: Design, seed: int, permutations: int) -> tuple[set[str], li
     is_correct = is_identifiable & (true_score > false_score)
     target, target_score = np.where(is_correct, true, false), np.where(is_correct, true_score, false_score)
 
-    def searches() -> Iterator[ProteinList]:
+    def searches() -> Iterator[Search]:
         for number in range(permutations):
             decoy, decoy_score = peptides(_PEPTIDES), rng.gumbel(size=size)
             is_decoy = decoy_score > target_score
@@ -69,16 +75,16 @@ def simulate(design: Design, seed: int, permutations: int) -> tuple[set[str], li
                 peptide=[f"{name}/{index}" for name, index in zip(names, indices, strict=True)],
                 proteins=[(name,) for name in names],
             )
-            pep = estimate(np.maximum(decoy_score, target_score), is_decoy, np.ones(size, bool)).pep
-            search = Search(f"{design.name} {number}", "table", hits, pd.DataFrame({PEP: pep}))
-            yield infer(load([search], Rules()), Rules())
+            score = np.maximum(decoy_score, target_score)
+            pep = estimate(score, is_decoy, np.ones(size, bool)).pep
+            yield Search(f"{design.name} {number}", "table", hits, pd.DataFrame({PEP: pep, "xcorr": score}))
 
     return {f"P{number}" for number in true[0][is_identifiable]}, list(searches())
 
 
-def as_sample(name: str, searches: list[ProteinList]) -> library.Sample:
+def as_sample(name: str, searches: list[ProteinList]) -> library.LibrarySample:
     pool = nulls.pool_decoys(searches[0], searches)
-    return library.Sample(name, library.target_counts(searches[0]), bin_counts(pool.merit, BINS), pool.permutations)
+    return library.LibrarySample(name, library.target_counts(searches[0]), bin_counts(pool.merit, BINS), pool.permutations)
 
 
 def without_decoys(proteins: ProteinList) -> ProteinList:

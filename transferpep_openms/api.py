@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .errors import IllegalParameter
 from .pipeline.findings import Result, ResultTable, SummaryDict
 from .pipeline.grouping import DEFAULT_GROUPS
 from .pipeline.inputs import Reading
@@ -86,7 +87,7 @@ def rescore_table(table: pd.DataFrame, **options: Any) -> ResultTable[MixtureSum
 
 
 def protein_fdr(
-    peptide_ids: Any, protein_ids: Any = None, **options: Any
+    peptide_ids: Any, protein_ids: Any = None, groups: Groups = None, **options: Any
 ) -> Result[ProteinSummary] | ResultTable[ProteinSummary]:
     """ProteinFDR: give each protein group a p-value and a q-value, and with `groups` a class and a PEP.
 
@@ -96,6 +97,8 @@ def protein_fdr(
     `options` are the tool's flags, such as `method="permutation"`. Either result has `summary`, `table` (one row a
     protein group) and `write_report(path)`. The result for a DataFrame is itself that table.
     """
-    if isinstance(peptide_ids, pd.DataFrame):
-        return proteins.on_table(peptide_ids, **options)
-    return proteins.on_objects(peptide_ids, protein_ids, **options)
+    if not isinstance(peptide_ids, pd.DataFrame):
+        return proteins.on_objects(peptide_ids, protein_ids, groups=groups, **options)
+    if protein_ids is not None and groups is not None:
+        raise IllegalParameter("A DataFrame needs no protein_ids. Call protein_fdr(table, groups).")
+    return proteins.on_table(peptide_ids, groups=groups or protein_ids, **options)

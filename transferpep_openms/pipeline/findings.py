@@ -26,6 +26,13 @@ class Findings(Generic[S]):
     write_report: Callable[[Path], None]
 
 
+def overview_of(groups: Mapping[str, Any]) -> pd.DataFrame:
+    """One row for each named group of PSMs, or class of proteins, from the counts in its summary."""
+    columns = ("targets", "decoys", "global_accepted", "global_false_share", "accepted")
+    rows = [[name, *(getattr(group, column) for column in columns)] for name, group in groups.items()]
+    return pd.DataFrame(rows, columns=["group", *columns])
+
+
 class _Reported(Generic[S]):
     _findings: Findings[S]
 

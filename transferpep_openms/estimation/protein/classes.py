@@ -7,7 +7,7 @@ import numpy as np
 from ...notices import Notice
 from ..lookalikes import q_values, with_risk
 from ..results import Bools, Floats
-from ..search import estimate
+from ..search import fit_search
 
 
 class ClassRates(NamedTuple):
@@ -26,7 +26,8 @@ class ChanceCurve(NamedTuple):
 
     merit: Floats  # ascending
     peps: Floats  # the estimate, the lower and the upper bound, by merit; the first column is for all that lies lower
-    warnings: tuple[Notice, ...]
+    warnings: tuple[Notice, ...]  # of the class
+    search_warnings: tuple[Notice, ...]
 
     def rates(self, merit: Floats, is_decoy: Bools, floor: Floats, risk: Floats) -> ClassRates:
         """No PEP lies below its `floor`, and `risk` is the probability of an error that decoys do not show.
@@ -43,8 +44,8 @@ class ChanceCurve(NamedTuple):
 
 def chance_curve(merit: Floats, is_decoy: Bools, in_class: Bools, decoy_ratio: float, level: float) -> ChanceCurve:
     """The arrays hold all proteins of the search, from which the class borrows the shape of its false scores."""
-    fit = estimate(merit, is_decoy, in_class, decoy_ratio=decoy_ratio, level=level)
-    rows = np.flatnonzero(in_class)
+    search, rows = fit_search(merit, is_decoy, decoy_ratio=decoy_ratio), np.flatnonzero(in_class)
     rows = rows[np.argsort(merit[rows])]
-    peps = np.array([np.r_[1.0, column[rows]] for column in (fit.pep, fit.pep_low, fit.pep_high)])
-    return ChanceCurve(merit[rows], peps, fit.warnings)
+    fit = search.estimate(rows, level)
+    peps = np.array([np.r_[1.0, column] for column in (fit.pep, fit.pep_low, fit.pep_high)])
+    return ChanceCurve(merit[rows], peps, fit.warnings, search.warnings)

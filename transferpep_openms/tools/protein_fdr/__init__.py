@@ -40,8 +40,8 @@ TOOL = Tool(
         "target-decoy competition. The permutation method builds a null distribution from searches against many "
         "shuffled databases, which suits short protein lists; it takes such searches from any engine, or runs them "
         "itself from spectra and a FASTA file. The inferred method needs no decoys, and takes its null from a library "
-        "made by ProteinNullLibrary. MAYU is there for comparison. Cut the output with IDFilter's protein or protein "
-        "group score."
+        "made by ProteinNullLibrary. MAYU is there for comparison. With -groups, a class such as novel proteins gets "
+        "an FDR of its own. Cut the output with IDFilter's protein or protein group score."
     ),
     parameters=PARAMETERS,
     run=run,

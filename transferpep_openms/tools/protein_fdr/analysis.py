@@ -11,6 +11,7 @@ from ...errors import IncompatibleInput
 from ...estimation.results import Floats
 from ...notices import Notice
 from . import methods, nulls
+from .class_fdr import Classified, classify
 from .methods import QValues
 from .nulls import Null
 from .protein_list import ProteinList
@@ -26,10 +27,16 @@ class Analysis:
     p_values: Floats
     q_by_method: Mapping[str, Floats]  # the chosen method's first
     warnings: tuple[Notice, ...]
+    classified: Classified | None
+
+    @property
+    def global_q_values(self) -> Floats:
+        return self.q_by_method[self.method]
 
     @property
     def q_values(self) -> Floats:
-        return self.q_by_method[self.method]
+        """Within each group's class, if there are classes."""
+        return self.classified.rates.q_value if self.classified else self.global_q_values
 
     def table(self) -> pd.DataFrame:
         """One row a protein group, the best first."""
@@ -46,6 +53,9 @@ class Analysis:
             "method": self.method,
             **{f"q_value_{method}": values for method, values in self.q_by_method.items() if method != self.method},
         }
+        if classified := self.classified:
+            columns |= {"groups": classified.labels, **classified.rates._asdict()}
+            columns |= {"global_q_value": self.global_q_values, "class_score": classified.scores}
         return pd.DataFrame(columns).iloc[np.argsort(-proteins.merit, kind="stable")].reset_index(drop=True)
 
 
@@ -92,10 +102,15 @@ def analyse(
         with suppress(IncompatibleInput):
             q_by_method[name] = compute().values
 
-    warnings = [*proteins.warnings, *null.warnings, *chosen.warnings]
+    classified, warnings = None, [*proteins.warnings, *null.warnings]
+    if proteins.classes:
+        classified = classify(proteins, null.searches if method == "permutation" else (), level, decoy_ratio)
+        warnings += [*classified.warnings, *(each.prefixed("For the global q-value: ") for each in chosen.warnings)]
+    else:
+        warnings += chosen.warnings
     for name, given in (("permutation", permuted), ("inferred", inferred)):
         if given and given.source != "input" and method != name:
             message = f"The q-values are those of -method {method}, which does not use {given.description}."
             warnings.append(Notice("unused_null", message, f"To use it, choose -method {name}."))
     p_values = null.p_values(proteins.merit)
-    return Analysis(proteins, method, level, plus_one, null, p_values, q_by_method, tuple(warnings))
+    return Analysis(proteins, method, level, plus_one, null, p_values, q_by_method, tuple(warnings), classified)

@@ -72,10 +72,11 @@ class Classes:
                 groups = scorer.groups([row for row, names in enumerate(peptides.holders) if each.is_own(names)])
                 is_decoy = scorer.is_decoy(groups.values())
                 own = Ranked(counterparts(groups, is_decoy, proteins.tag), scorer.merit(groups.values()), is_decoy)
+            scores = scorer.scores(ranked.merit, proteins.score.higher_is_better)
             floor = -ranked.merit if peptides.is_pep else np.zeros(len(rows))
             risk = _risks(peptides, support, [False] * len(rows))
             return ProteinClass(
-                each.name, each.selector, each.members, rows, ranked, floor, risk, own, each.others(whole)
+                each.name, each.selector, each.members, rows, scores, ranked, floor, risk, own, each.others(whole)
             )
 
         return replace(proteins, classes=tuple(map(scored, chosen)), warnings=(*proteins.warnings, *notices))
@@ -108,7 +109,16 @@ class Classes:
             ranked, floor = whole.take(rows), np.zeros(len(rows))
             classes.append(
                 ProteinClass(
-                    each.name, each.selector, each.members, rows, ranked, floor, risk, ranked, each.others(whole)
+                    each.name,
+                    each.selector,
+                    each.members,
+                    rows,
+                    proteins.scores[rows],
+                    ranked,
+                    floor,
+                    risk,
+                    ranked,
+                    each.others(whole),
                 )
             )
         return replace(proteins, classes=tuple(classes), warnings=(*proteins.warnings, *notices))

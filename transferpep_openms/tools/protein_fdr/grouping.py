@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...estimation.results import Bools, Floats
+from ...psms.competition import oriented
 from .peptides import Peptides
 
 
@@ -30,6 +31,9 @@ class Scorer(NamedTuple):
             # Sorted, so that the rounding is the same for any order of the PSMs.
             return np.array([-np.sort(-merit[rows]).prod() for rows in map(list, groups)])
         return np.array([merit[rows].max() for rows in map(list, groups)])
+
+    def scores(self, merit: Floats, higher_is_better: bool) -> Floats:
+        return 1 + merit if self.peptides.is_pep else oriented(merit, higher_is_better)
 
     def is_decoy(self, groups: Iterable[Sequence[int]]) -> Bools:
         return self.peptides.is_decoy[[rows[0] for rows in groups]]

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...pipeline.findings import Findings, Result, ResultTable
+from ...pipeline.findings import Findings, Result, ResultTable, overview_of
 from ...pipeline.inputs import Reading
 from ...pipeline.memory import HeldObjects, read_table
 from ...pipeline.messages import log_warnings
@@ -50,7 +50,11 @@ def _table(done: job.Done) -> pd.DataFrame:
 def _findings(summary: ProteinSummary) -> Findings[ProteinSummary]:
     log_warnings(summary.warnings)
     accepted = wording.counted(summary.accepted, "protein group")
-    headline = f"{accepted} accepted at {wording.level(summary.fdr)} FDR, by the method {summary.method}."
-    rows = [[method, summary.targets, summary.decoys, curve.accepted] for method, curve in summary.curves.items()]
-    overview = pd.DataFrame(rows, columns=["method", "targets", "decoys", "accepted"])
+    where = " within their classes" * bool(summary.groups)
+    headline = f"{accepted} accepted at {wording.level(summary.fdr)} FDR{where}, by the method {summary.method}."
+    if summary.groups:
+        overview = overview_of({each.name: each for each in summary.groups})
+    else:
+        rows = [[method, summary.targets, summary.decoys, curve.accepted] for method, curve in summary.curves.items()]
+        overview = pd.DataFrame(rows, columns=["method", "targets", "decoys", "accepted"])
     return Findings(summary, headline, overview, partial(job.write_report, summary))

@@ -13,7 +13,6 @@ from ...pipeline import study
 from ...pipeline.inputs import Reading
 from ...pipeline.study import Loading, Source, Study, Whole, whole
 from ...psms import scores
-from ...psms.competition import oriented
 from ...psms.known_scores import describe
 from ...psms.scores import Score
 from ...psms.search import Search
@@ -70,11 +69,10 @@ def infer(psms: Study[Whole], rules: Rules) -> ProteinList:
         protein_score = Score(f"best peptide {describe(score.name).family}", score.higher_is_better)
         formula = f"its best peptide's '{score.name}'"
     sharing = "the group with the most peptides" if scorer.razor else "none of them"
-    merit = scorer.merit(groups.values())
     proteins = ProteinList(
         path=path,
         groups=tuple(groups),
-        scores=1 + merit if peptides.is_pep else oriented(merit, score.higher_is_better),
+        scores=scorer.scores(scorer.merit(groups.values()), score.higher_is_better),
         is_decoy=scorer.is_decoy(groups.values()),
         score=protein_score,
         scoring=(

@@ -9,7 +9,6 @@ import numpy as np
 from ...errors import IncompatibleInput
 from ...estimation.protein.mayu import mayu_fdr, size_bins
 from ...estimation.protein.permutation import benjamini_hochberg
-from ...estimation.protein.picked import pick
 from ...estimation.qvalues import q_from_counts, target_decoy_q
 from ...estimation.results import Floats
 from ...notices import Notice
@@ -49,37 +48,34 @@ def by_null(proteins: ProteinList, null: Null, level: float) -> QValues:
         message = (
             f"{above_all:,} protein(s) score above every decoy, but {null.decoys:,} decoys cannot show an FDR of "
             f"{level:g} for so few among {len(target_p):,}. That takes at least "
-            f"{math.ceil(len(target_p) / above_all / level):,}: add permuted searches, or raise -fdr."
+            f"{math.ceil(len(target_p) / above_all / level):,}."
         )
-        return QValues(q_values, (Notice("more_permutations", message),))
+        return QValues(q_values, (Notice("more_permutations", message, "Add permuted searches, or raise -fdr."),))
     return QValues(q_values)
 
 
 def picked(proteins: ProteinList, level: float, plus_one: bool, decoy_ratio: float) -> QValues:
     """A group that loses to its counterpart gets a q-value of 1."""
-    tag, is_decoy = proteins.tag, proteins.is_decoy
-    names = [
-        # A decoy among the members of a target group has no say.
-        [tag.strip(name) for name in group if decoy or not tag.marks(name)] if tag else group
-        for group, decoy in zip(proteins.groups, is_decoy.tolist(), strict=True)
-    ]
-    kept = pick(proteins.merit, is_decoy, names, decoy_ratio > 1)
-    q_values = np.ones(len(kept))
+    names, _, is_decoy = ranked = proteins.ranked()
+    kept = ranked.picked(decoy_ratio)
+    q_values = np.ones(len(names))
     q_values[kept] = target_decoy_q(proteins.merit[kept], is_decoy[kept], plus_one=plus_one, decoy_ratio=decoy_ratio)
 
     warnings = _counting_warnings(proteins, q_values, level)
-    sides = ({name for row in np.flatnonzero(is_decoy == side) for name in names[row]} for side in (False, True))
-    if tag is None or have_no_partners(*sides):
+    sides = (
+        {name for row in np.flatnonzero(is_decoy == side).tolist() for name in names[row]} for side in (False, True)
+    )
+    if proteins.tag is None or have_no_partners(*sides):
         warnings.append(replace(NO_PARTNERS, cause=f"{NO_PARTNERS.cause} All decoys count, which overstates the FDR."))
     optimistic = target_decoy_q(proteins.merit[kept], is_decoy[kept], decoy_ratio=decoy_ratio)
     found = int(np.count_nonzero(optimistic[~is_decoy[kept]] <= level))
     if found and not accepted(proteins, q_values, level):
         message = (
             f"No protein is accepted: (D + 1) / T needs at least {math.ceil(1 / level):,} targets to reach an FDR of "
-            f"{level:g}, and D / T accepts {found:,}. For so short a list use -method permutation with many permuted "
-            "searches, or raise -fdr."
+            f"{level:g}, and D / T accepts {found:,}."
         )
-        warnings.append(Notice("short_list", message))
+        remedy = "For so short a list use -method permutation with many permuted searches, or raise -fdr."
+        warnings.append(Notice("short_list", message, remedy))
     return QValues(q_values, tuple(warnings))
 
 
@@ -103,17 +99,18 @@ def mayu(
             "MAYU needs the size of every protein in the database. Without -database it can only count decoys, as "
             "D / T, which overstates the FDR of a long list."
         )
-        warnings.append(Notice("no_database", message))
+        warnings.append(Notice("no_database", message, "Give the searched FASTA file as -database."))
     elif len(unknown):
         # A decoy that is not in the bin of its like would be weighed against the wrong targets, or none.
         message = (
             f"{len(unknown):,} of the {len(bin_index):,} protein groups of '{proteins.path}' have no target in "
-            f"-database, such as '{proteins.groups[unknown[0]][0]}'. Give the FASTA file that was searched; a decoy's "
-            "accession must be its target's with a tag."
+            f"-database, such as '{proteins.groups[unknown[0]][0]}'."
         )
+        remedy = "Give the FASTA file that was searched; a decoy's accession must be its target's with a tag."
+        notice = Notice("not_in_database", message, remedy)
         if any((bin_index[kind] == bins).sum() > 0.05 * kind.sum() for kind in (proteins.is_decoy, ~proteins.is_decoy)):
-            raise IncompatibleInput(message)
-        warnings.append(Notice("not_in_database", message))
+            raise IncompatibleInput(notice.message)
+        warnings.append(notice)
 
     fdr = mayu_fdr(proteins.merit, proteins.is_decoy, bin_index, entries, decoy_ratio)
     order, q_values = np.argsort(proteins.merit), np.empty(len(fdr))
@@ -127,13 +124,13 @@ def _counting_warnings(proteins: ProteinList, q_values: Floats, level: float) ->
     if decoys < _FEW_DECOYS:
         message = (
             f"Only {decoys} decoy protein(s) were found, too few for a firm estimate. If decoys were removed in an "
-            "earlier step, the q-values are too small: give the unfiltered result."
+            "earlier step, the q-values are too small."
         )
-        warnings.append(Notice("few_decoys", message))
+        warnings.append(Notice("few_decoys", message, "Give the unfiltered result."))
     if 0 < found * level < 1:
         message = (
             f"The {found:,} accepted protein(s) are too few to show an FDR of {level:g}: one false protein among them "
-            f"makes it {1 / found:.2g}. Use -method permutation with many permuted searches."
+            f"makes it {1 / found:.2g}."
         )
-        warnings.append(Notice("short_list", message))
+        warnings.append(Notice("short_list", message, "Use -method permutation with many permuted searches."))
     return warnings

@@ -1,6 +1,6 @@
 """The null distribution of protein scores: from decoys, or from a library."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,6 +26,7 @@ class Null:
     p_values: Callable[[Floats], Floats]  # of merits
     decoys: int  # M; for a regression, that of the median sample. The least p-value is 1 / (M + 1)
     warnings: tuple[Notice, ...] = ()
+    searches: Sequence[ProteinList] = ()  # those that gave the decoys, kept only where their proteins are classed
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,13 +36,14 @@ class DecoyPool:
     merit: Floats
     permutations: int
     warnings: tuple[Notice, ...]
+    classed: Sequence[ProteinList]
 
 
 def pool_decoys(proteins: ProteinList, searches: Iterable[ProteinList]) -> DecoyPool:
     """Gather the decoys of `searches`. With no searches, the sample's own decoys serve as one permutation."""
     decoys: list[Floats] = []
     seen: dict[object, str] = {}
-    warnings = []
+    warnings, classed = [], []
     for search in searches:
         search.check_score(proteins.score, f"'{proteins.path}'")
         merit = search.decoy_merit()
@@ -49,28 +51,36 @@ def pool_decoys(proteins: ProteinList, searches: Iterable[ProteinList]) -> Decoy
         if identity in seen:
             # A repeat adds no knowledge of the tail, but would lower the least p-value.
             message = f"'{search.path}' has the same decoys as '{seen[identity]}', and was counted once."
-            warnings.append(Notice("repeated_null", f"{message} Search a differently shuffled database each time."))
+            warnings.append(Notice("repeated_null", message, "Search a differently shuffled database each time."))
             continue
         seen[identity] = search.path
         decoys.append(merit)
+        classed += [search] if search.classes else []
         if search.engine and proteins.engine and search.engine.casefold() != proteins.engine.casefold():
             message = f"'{search.path}' comes from {search.engine}, but '{proteins.path}' from {proteins.engine}."
-            warnings.append(Notice("other_engine", f"{message} The null holds only if all searches are made alike."))
+            warnings.append(Notice("other_engine", message, "Make all searches alike, or the null does not hold."))
     decoys = decoys or [proteins.decoy_merit()]
-    return DecoyPool(np.concatenate(decoys), len(decoys), tuple(warnings))
+    return DecoyPool(np.concatenate(decoys), len(decoys), tuple(warnings), classed)
 
 
 def from_input(proteins: ProteinList) -> Null:
     decoys = proteins.decoy_merit()
     description = f"the input's own {len(decoys):,} decoy proteins, as one permutation"
-    return Null("input", description, lambda merit: permutation_p(merit, decoys), len(decoys))
+    return Null("input", description, lambda merit: permutation_p(merit, decoys), len(decoys), searches=[proteins])
 
 
 def from_searches(proteins: ProteinList, searches: Iterable[ProteinList]) -> Null:
     pool = pool_decoys(proteins, searches)
     description = f"{len(pool.merit):,} decoy proteins of {pool.permutations} permuted search(es)"
     warnings = (*pool.warnings, *_misfit(proteins, permutation_p(proteins.merit, pool.merit)))
-    return Null("permutations", description, lambda merit: permutation_p(merit, pool.merit), len(pool.merit), warnings)
+    return Null(
+        "permutations",
+        description,
+        lambda merit: permutation_p(merit, pool.merit),
+        len(pool.merit),
+        warnings,
+        pool.classed,
+    )
 
 
 def from_library(proteins: ProteinList, library: Library, path: str, max_divergence: float) -> Null:
@@ -112,20 +122,20 @@ def _regression_warnings(library: Library, feature: float) -> list[Notice]:
     if feature > library.features.max():
         message = (
             f"The sample lies outside the library's range: its KL divergence is {feature:.3g}, and the library's run "
-            f"from 0 to {library.features.max():.3g}. Its null is extrapolated, and the q-values may be far off. "
-            "Use -method permutation, or add a sample like it to the library."
+            f"from 0 to {library.features.max():.3g}. Its null is extrapolated, and the q-values may be far off."
         )
-        warnings.append(Notice("outside_library", message))
+        remedy = "Use -method permutation, or add a sample like it to the library."
+        warnings.append(Notice("outside_library", message, remedy))
     if len(library.samples) < _FEW_SAMPLES:
-        message = f"The regression rests on only {len(library.samples)} samples. Add more with ProteinNullLibrary."
-        return [*warnings, Notice("small_library", message)]
+        message = f"The regression rests on only {len(library.samples)} samples."
+        return [*warnings, Notice("small_library", message, "Add more with ProteinNullLibrary.")]
     null_counts = np.array([sample.null_counts for sample in library.samples])
     if (error := null_model.leave_one_out_error(library.features, null_counts, _TYPICAL_CUT)) > _TOLERATED_ERROR:
         message = (
             f"The regression predicts the library's own samples poorly: with one left out, its p-values come out up to "
-            f"{error:.1f} times too small. The q-values may be as far off. Prefer -method permutation or picked."
+            f"{error:.1f} times too small. The q-values may be as far off."
         )
-        warnings.append(Notice("loose_regression", message))
+        warnings.append(Notice("loose_regression", message, "Prefer -method permutation or picked."))
     return warnings
 
 
@@ -136,13 +146,14 @@ def _misfit(proteins: ProteinList, p_values: Floats) -> list[Notice]:
     if any(binom.sf(np.count_nonzero(own <= p) - 1, len(own), p) < 1e-4 for p in (0.001, 0.01, 0.05)):
         message = (
             "The input's own decoys score clearly better than the null distribution allows, so the p-values are too "
-            "small. Check that the null comes from like spectra, processed and filtered alike, or use -method picked."
+            "small."
         )
-        return [Notice("null_too_low", message)]
+        remedy = "Check that the null comes from like spectra, processed and filtered alike, or use -method picked."
+        return [Notice("null_too_low", message, remedy)]
     if p_values.max() < 0.5:
         message = (
             f"Every protein of the input scores better than {1 - p_values.max():.0%} of the null distribution. If the "
-            "list was filtered and the null was not, the q-values are too small: give the unfiltered list."
+            "list was filtered and the null was not, the q-values are too small."
         )
-        return [Notice("filtered_input", message)]
+        return [Notice("filtered_input", message, "Give the unfiltered list.")]
     return []

@@ -30,6 +30,23 @@ PARAMETERS = (
     common.OUT_SUMMARY,
     common.OUT_REPORT,
     Parameter(
+        "groups",
+        "string",
+        [],
+        "Classes of proteins whose FDR is to hold by itself, each as NAME=SELECTOR, such as novel=protein:ORF_. "
+        "Selectors: protein:TEXT, description:TEXT and listed. Join them with & and negate one with !. A protein "
+        "group is in a class if all its members are, and all other groups form the class 'rest'.",
+        is_list=True,
+    ),
+    Parameter(
+        "group_proteins",
+        "input-file",
+        "",
+        "The proteins of the selector 'listed': a FASTA file, or one accession on each line. Without -groups, they "
+        "form the class 'listed'.",
+        formats=("fasta", "txt"),
+    ),
+    Parameter(
         "method",
         "string",
         "picked",
@@ -43,7 +60,11 @@ PARAMETERS = (
     NULL,
     Parameter("library", "input-file", "", "For -method inferred: a file from ProteinNullLibrary.", formats=("json",)),
     Parameter(
-        "database", "input-file", "", "The protein database, for -method mayu and for -spectra.", formats=("fasta",)
+        "database",
+        "input-file",
+        "",
+        "The protein database, for -method mayu, for -spectra and for the selector 'description:'.",
+        formats=("fasta",),
     ),
     Parameter(
         "spectra",
@@ -67,8 +88,8 @@ PARAMETERS = (
         "main_score",
         "string",
         "q-value",
-        "Which result becomes the score of proteins and groups, the one that IDFilter cuts on.",
-        choices=("q-value", "p-value"),
+        "Which result becomes the score of proteins and groups, the one that IDFilter cuts on. pep needs -groups.",
+        choices=("q-value", "p-value", "pep"),
     ),
     Parameter(
         "plus_one",

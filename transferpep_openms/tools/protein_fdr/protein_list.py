@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,11 @@ class Ranked(NamedTuple):
     merit: Floats
     is_decoy: Bools
 
+    @classmethod
+    def joined(cls, parts: Sequence["Ranked"]) -> "Ranked":
+        names, merit, is_decoy = zip(*parts, strict=True)
+        return cls(list(chain(*names)), np.concatenate(merit), np.concatenate(is_decoy))
+
     def take(self, rows: Ints) -> "Ranked":
         return Ranked([self.names[row] for row in rows.tolist()], self.merit[rows], self.is_decoy[rows])
 
@@ -36,13 +42,21 @@ class ProteinClass(NamedTuple):
     name: str
     selector: str
     members: Ints  # its rows in the list
-    rows: Ints  # those of them that have a peptide of the class's own; the next three match these
+    rows: Ints  # those of them that have a peptide of the class's own; the next four match these
+    scores: Floats
     ranked: Ranked
     floor: Floats  # the PEP that the peptides themselves state, where the score is made of PEPs; else 0
     risk: Floats  # the probability that the score is owed to a look-alike or to a shared peptide
     # What the estimator is given: the class as inferred from its own peptides alone, and the list's other groups.
     own: Ranked
     others: Ranked
+
+    @property
+    def member_scores(self) -> Floats:
+        """NaN for a member without a peptide of the class's own."""
+        scores = np.full(len(self.members), np.nan)
+        scores[np.searchsorted(self.members, self.rows)] = self.scores
+        return scores
 
 
 def counterparts(groups: Iterable[Sequence[str]], is_decoy: Bools, tag: Tag | None) -> list[Sequence[str]]:

@@ -1,6 +1,7 @@
 """Files of any accepted kind as one protein list."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -10,7 +11,7 @@ from ...adapter.describe import describe
 from ...adapter.document import Document, merge
 from ...adapter.protein_results import restored
 from ...adapter.results import as_document
-from ...errors import IncompatibleInput
+from ...errors import IncompatibleInput, NoPsms
 from ...formats import protxml
 from ...notices import Notice
 from ...pipeline.labelling import label
@@ -20,6 +21,7 @@ from ...psms.search import ReadOptions, Search
 from ...workers import map_items
 from . import scored
 from .inference import Rules, infer, load
+from .peptides import best_peptides
 from .protein_list import ProteinList
 
 
@@ -48,6 +50,7 @@ def read_input(inputs: Sequence[Source], rules: Rules) -> Input:
                 )
             entries = protxml.read(path)
             proteins = scored.from_protxml(path, entries, reading.decoy_string)
+            proteins = _classed(proteins, partial(scored.protxml_peptides, path, entries), rules)
             return Input(proteins, partial(_of_protxml, proteins, entries, rules))
         document = formats.load(path) if kind and kind.loader else getattr(source, "document", None)
         if not isinstance(document, Document):
@@ -57,6 +60,7 @@ def read_input(inputs: Sequence[Source], rules: Rules) -> Input:
         with_scores = scored.scored_runs(document.runs) if may_take_input else []
         if len(with_scores) == 1 == len(paths):
             proteins = scored.from_run(path, with_scores[0], reading.decoy_string, reading.score_direction)
+            proteins = _classed(proteins, partial(describe, document, ReadOptions(), path), rules)
             return Input(proteins, partial(merge, [document]))
         scored_runs += len(with_scores)
         wants_input |= bool(with_scores) and not len(document.spectra)
@@ -76,6 +80,16 @@ def read_input(inputs: Sequence[Source], rules: Rules) -> Input:
         notice = Notice("several_runs", f"{several} The proteins were inferred anew from all PSMs.", remedy)
         proteins = replace(proteins, warnings=(*proteins.warnings, notice))
     return Input(proteins, partial(_merged, psms))
+
+
+def _classed(proteins: ProteinList, psms: Callable[[], Search], rules: Rules) -> ProteinList:
+    """For proteins that came with their scores. Their PSMs show which peptides are shared, or are look-alikes."""
+    if not rules.classes:
+        return proteins
+    search, peptides = psms(), None
+    with suppress(IncompatibleInput, NoPsms):  # which the classes report
+        peptides = best_peptides(load([search], rules), proteins.tag, proteins.path)
+    return rules.classes.of_scored(proteins, search.proteins, peptides)
 
 
 def read_lists(paths: Sequence[str], rules: Rules, threads: int) -> Iterator[ProteinList]:

@@ -25,6 +25,7 @@ from ...report.plot import (
     house_style,
 )
 from ...report.wording import cell, count, counted
+from . import class_report
 from .summary import ProteinSummary
 
 _OTHER_PENS = (Pen(ORANGE, 1.6, DASHED), Pen(GREEN, 1.6, DASH_DOT), Pen(PURPLE, 1.8, DOTTED))
@@ -50,9 +51,13 @@ def write_protein_report(summary: ProteinSummary, path: str | Path) -> None:
         f"ranked by {wording.described_score(score)}",
         f"method {summary.method}",
     ]
-    cut = "No group scores well enough to be told from chance at this level. "
     if summary.threshold is not None:
-        cut = f"The cut: {score.name} {wording.threshold(summary.threshold, score.higher_is_better)}. "
+        where = wording.threshold(summary.threshold, score.higher_is_better)
+        cut = f"The {'global ' * bool(summary.groups)}cut: {score.name} {where}. "
+    elif summary.groups:
+        cut = "No group passes the global cut. "
+    else:
+        cut = "No group scores well enough to be told from chance at this level. "
     page.write(
         path,
         summary,
@@ -60,20 +65,22 @@ def write_protein_report(summary: ProteinSummary, path: str | Path) -> None:
         facts,
         page.answer(
             f"{count(summary.accepted)} of {counted(summary.targets, 'protein group')} accepted at "
-            f"{wording.level(summary.fdr)} FDR.",
+            f"{wording.level(summary.fdr)} FDR{' within their classes' * bool(summary.groups)}.",
+            class_report.overview(summary) if summary.groups else None,
             tag("p", cut, summary.scoring),
             notices.boxes(summary.warnings) or note("There are no warnings."),
             _methods(summary),
             grid(_null(summary), _p_values(summary), _accepted_by_level(summary)),
         ),
-        _best(summary),
+        class_report.sections(summary) or _best(summary),
         page.methods(summary.methods_text, summary.parameters),
-        page.glossary(_TERMS),
+        page.glossary({**_TERMS, **(class_report.TERMS if summary.groups else {})}),
     )
 
 
 def _methods(summary: ProteinSummary) -> Html:
-    columns = [Column("Method", False), Column("Accepted"), Column("How it estimates the FDR", False)]
+    title = "Accepted by the global cut" if summary.groups else "Accepted"
+    columns = [Column("Method", False), Column(title), Column("How it estimates the FDR", False)]
     rows = [
         [
             Cell(f"{method} (used)" if method == summary.method else method),
@@ -140,7 +147,7 @@ def _best(summary: ProteinSummary) -> Html:
     columns += map(Column, (wording.shortened(summary.score.name, 40), "p-value", "q-value"))
     rows = [
         [
-            Cell("accepted", style="result") if row.q_value <= summary.fdr else Cell("not\u00a0accepted"),
+            class_report.verdict(row.q_value, summary.fdr),
             wording.text_cell(wording.listed(row.proteins, 5)),
             cell(row.score, wording.score),
             cell(row.p_value),

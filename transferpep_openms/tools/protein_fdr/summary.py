@@ -13,7 +13,9 @@ from ...estimation.results import Floats
 from ...pipeline.messages import log_warnings
 from ...psms.competition import oriented
 from ...report.summary import NamedScore, Summary
+from ...report.wording import percent
 from .analysis import Analysis
+from .class_summary import ClassSummary, summarise_classes
 from .methods import accepted
 
 log = logging.getLogger(__name__)
@@ -69,8 +71,10 @@ class ProteinSummary(Summary):
     scoring: str
     targets: int
     decoys: int
-    accepted: int
-    threshold: float | None
+    accepted: int  # with classes, by the q-value within the class
+    global_accepted: int
+    threshold: float | None  # of the global cut
+    groups: Sequence[ClassSummary]  # the classes of -groups, and then "rest"; empty without -groups
     null: NullSummary
     p_values: Bars
     curves: Mapping[str, MethodCurve]
@@ -81,7 +85,8 @@ class ProteinSummary(Summary):
 def summarise(analysis: Analysis, parameters: Mapping[str, Any], input_name: str) -> ProteinSummary:
     proteins, level = analysis.proteins, analysis.level
     is_target = ~proteins.is_decoy
-    passed = proteins.merit[is_target & (analysis.q_values <= level)]
+    passed = proteins.merit[is_target & (analysis.global_q_values <= level)]
+    count, null = accepted(proteins, analysis.q_values, level), _null(analysis)
     best = analysis.table().query("not is_decoy").head(_BEST)
     p_counts, p_edges = np.histogram(analysis.p_values[is_target], _P_VALUE_BINS, (0, 1))
     return ProteinSummary(
@@ -94,16 +99,18 @@ def summarise(analysis: Analysis, parameters: Mapping[str, Any], input_name: str
         scoring=proteins.scoring,
         targets=int(is_target.sum()),
         decoys=int(proteins.is_decoy.sum()),
-        accepted=len(passed),
+        accepted=count,
+        global_accepted=len(passed),
         threshold=float(oriented(passed.min(), proteins.score.higher_is_better)) if len(passed) else None,
-        null=_null(analysis),
+        groups=summarise_classes(analysis, null.edges),
+        null=null,
         p_values=Bars(p_edges.tolist(), p_counts.tolist()),
         curves={
             method: MethodCurve(*_curve(q_values[is_target], level), accepted(proteins, q_values, level))
             for method, q_values in analysis.q_by_method.items()
         },
         best=[BestGroup(row.proteins, row.score, row.p_value, row.q_value) for row in best.itertuples()],
-        methods_text=_methods_text(analysis, len(passed)),
+        methods_text=_methods_text(analysis, count),
         warnings=analysis.warnings,
     )
 
@@ -142,10 +149,19 @@ def _methods_text(analysis: Analysis, count: int) -> str:
     how = _METHODS[analysis.method].format(
         ratio="(D + 1) / T" if analysis.plus_one else "D / T", null=analysis.null.description
     )
+    classes = ""
+    if analysis.classified:
+        selectors = ", ".join(each.selector for each in analysis.proteins.classes[:-1])
+        classes = (
+            f" The protein groups were then classed ({selectors}, and all others). Within each class, posterior error "
+            "probabilities were estimated from the class's share of the same decoys, with the shape of the false "
+            "scores taken from all proteins, and a q-value was the mean of those probabilities. A peptide that was "
+            "shared with a protein outside a class was no evidence for that class."
+        )
     return (
         f"{analysis.proteins.scoring} Protein-level false discovery rates were estimated with ProteinFDR "
-        f"(transferpep-openms {__version__}) {how}. {count:,} protein groups had a q-value of at most "
-        f"{analysis.level:g}."
+        f"(transferpep-openms {__version__}) {how}.{classes} {count:,} protein groups had a q-value of at most "
+        f"{analysis.level:g}{' within their class' if classes else ''}."
     )
 
 
@@ -153,8 +169,16 @@ def log_summary(summary: ProteinSummary) -> None:
     log.info("%s", summary.scoring)
     log.info("Protein groups: %s targets and %s decoys.", f"{summary.targets:,}", f"{summary.decoys:,}")
     log.info("The p-values come from %s.", summary.null.description)
-    log.info("Target groups accepted at an FDR of %g:", summary.fdr)
+    log.info("Target groups accepted at an FDR of %g%s:", summary.fdr, " over all proteins" * bool(summary.groups))
     for method, curve in summary.curves.items():
         remark = "" if method == summary.method else "  (for comparison)"
         log.info("  %-12s%8s%s", method, f"{curve.accepted:,}", remark)
+    if summary.groups:
+        log.info("Within each class:")
+    for each in summary.groups:
+        share = (
+            "" if each.global_false_share is None else f", of which about {percent(each.global_false_share)} are false"
+        )
+        counts = (f"{value:,}" for value in (each.accepted, each.targets, each.global_accepted))
+        log.info("  %s: %s of %s accepted. The global cut takes %s%s.", each.name, *counts, share)
     log_warnings(summary.warnings)
