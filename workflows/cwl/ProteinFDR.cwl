@@ -29,6 +29,16 @@ inputs:
     doc: "A web page that shows whether to trust the result."
     inputBinding:
       prefix: "-out_report"
+  groups:
+    type: "string[]?"
+    doc: "Classes of proteins whose FDR is to hold by itself, each as NAME=SELECTOR, such as novel=protein:ORF_. Selectors: protein:TEXT, description:TEXT and listed. Join them with & and negate one with !. A protein group is in a class if all its members are, and all other groups form the class 'rest'."
+    inputBinding:
+      prefix: "-groups"
+  group_proteins:
+    type: "File?"
+    doc: "The proteins of the selector 'listed': a FASTA file, or one accession on each line. Without -groups, they form the class 'listed'."
+    inputBinding:
+      prefix: "-group_proteins"
   method:
     type: ["null", {"type": "enum", "symbols": ["picked", "permutation", "inferred", "mayu"]}]
     doc: "picked: each protein competes with its own decoy. permutation: p-values from the decoys of permuted searches, then Benjamini-Hochberg. inferred: the same with a null from -library, so no decoys are needed. mayu: corrects the decoy count by protein size, for which it needs -database."
@@ -98,7 +108,7 @@ inputs:
       prefix: "-library"
   database:
     type: "File?"
-    doc: "The protein database, for -method mayu and for -spectra."
+    doc: "The protein database, for -method mayu, for -spectra and for the selector 'description:'."
     inputBinding:
       prefix: "-database"
   spectra:
@@ -124,8 +134,8 @@ inputs:
     inputBinding:
       prefix: "-search_dir"
   main_score:
-    type: ["null", {"type": "enum", "symbols": ["q-value", "p-value"]}]
-    doc: "Which result becomes the score of proteins and groups, the one that IDFilter cuts on."
+    type: ["null", {"type": "enum", "symbols": ["q-value", "p-value", "pep"]}]
+    doc: "Which result becomes the score of proteins and groups, the one that IDFilter cuts on. pep needs -groups."
     default: "q-value"
     inputBinding:
       prefix: "-main_score"
