@@ -84,7 +84,9 @@ def simulate_psms(design: Design, seed: int, permutations: int) -> tuple[set[str
 
 def as_sample(name: str, searches: list[ProteinList]) -> library.LibrarySample:
     pool = nulls.pool_decoys(searches[0], searches)
-    return library.LibrarySample(name, library.target_counts(searches[0]), bin_counts(pool.merit, BINS), pool.permutations)
+    return library.LibrarySample(
+        name, library.target_counts(searches[0]), bin_counts(pool.merit, BINS), pool.permutations
+    )
 
 
 def without_decoys(proteins: ProteinList) -> ProteinList:

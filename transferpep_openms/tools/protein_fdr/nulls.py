@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.stats import binom
+from scipy.special import bdtrc
 
 from ...errors import IncompatibleInput
 from ...estimation.protein import null_model
@@ -143,7 +143,7 @@ def _misfit(proteins: ProteinList, p_values: Floats) -> list[Notice]:
     """Signs that a null from elsewhere is too low for this list, so that its p-values are too small."""
     own = p_values[proteins.is_decoy]
     # Only the tail is tested, since the cut lies there.
-    if any(binom.sf(np.count_nonzero(own <= p) - 1, len(own), p) < 1e-4 for p in (0.001, 0.01, 0.05)):
+    if any(bdtrc(np.count_nonzero(own <= p) - 1, len(own), p) < 1e-4 for p in (0.001, 0.01, 0.05)):
         message = (
             "The input's own decoys score clearly better than the null distribution allows, so the p-values are too "
             "small."
