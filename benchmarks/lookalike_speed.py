@@ -67,9 +67,10 @@ if __name__ == "__main__":
             writer.join()
         command = ["-in", folder / f"{psms}.parquet", "-score", "score", "-score_direction", "higher"]
         command += ["-groups", "variant=protein:VAR_", "-out_table", folder / "out.parquet"]
-        for flags in (["-lookalikes", "off"], ["-database", folder / "human_size.fasta"]):
+        ways = {"off": ["-lookalikes", "off"], "with database": ["-database", folder / "human_size.fasta"]}
+        for name, flags in ways.items():
             cost = measure(TOOL, *command, *flags)
             print(
-                f"{psms:10,}  {flags[0]:12}{'off' * ('off' in flags):4}{cost.cpu:9.1f}{cost.wall:9.1f}{cost.memory:9.0f}",
+                f"{psms:10,}  {name:16}{cost.cpu:9.1f}{cost.wall:9.1f}{cost.memory:9.0f}",
                 flush=True,
             )

@@ -23,6 +23,7 @@ from .results import Bools, Floats, Ints
 
 _UNSEEN = 0.25  # φ, before the data
 _CLEAN = 3e-4  # below this exposure a peptide stands for the true ones
+_CHANCE = 0.9  # above this PEP a peptide stands for the entries of the database
 _LEAST_SHARE = 0.002  # every kind's p is raised by this much, since the random substitutions miss the rare ones
 # No surplus is put down to a modification that would have to be far more frequent than both of these.
 _HIGH_RATE, _HIGH_FACTOR = 0.03, 5
@@ -86,19 +87,20 @@ def prior_odds(exposure: Floats, is_seen: Bools, presence: float) -> Floats:
 
 
 def lookalike_risk(
-    neighbours: Neighbours, typical: Neighbours, weight: Floats, twins: Floats, presence: float
+    neighbours: Neighbours, typical: Neighbours, pep: Floats, is_target: Bools, twins: Floats, presence: float
 ) -> Risks:
-    """Estimate the risk of each of a group's peptides.
+    """Estimate the risk of each of a group's peptides. Decoys get one too, and do not shape the estimate.
 
-    `typical` are random substitutions. `weight` is 1 - PEP for a target, and 0 for a decoy. `twins` says how likely an
+    `typical` are random substitutions, and `pep` is the probability of a chance match. `twins` says how likely an
     ordinary peptide with the very same masses is to be measured. No surplus can show those, so `presence` weighs them.
     """
     odds = prior_odds(neighbours.exposure, neighbours.is_seen, presence)
     kind = np.where(odds > 0, neighbours.kind, -1)
     # Kinds that no neighbour has count too: they show that θ is small.
     kinds = np.setdiff1d(np.r_[kind, typical.kind], [-1])
-    counted = (weight * (twins < 0.5))[neighbours.peptide]
-    posterior = _posterior(_log_likelihood(neighbours._replace(kind=kind), counted, typical, kinds, presence))
+    counted = np.array([1 - pep, pep > _CHANCE]) * (is_target & (twins < 0.5))
+    good, by_chance = counted[:, neighbours.peptide]
+    posterior = _posterior(_log_likelihood(neighbours._replace(kind=kind), good, by_chance, typical, kinds, presence))
 
     z, result = np.exp(_Z * _STEP), np.zeros((3, len(odds)))
     for index, each in enumerate(kinds.tolist()):
@@ -109,14 +111,14 @@ def lookalike_risk(
             innocent = of_z @ (1 / (1 + z[:, None] * odds[rows]))
             bounds = np.exp(_STEP * np.interp([0.025, 0.975], np.cumsum(of_z), _Z + 0.5))
             result[:, rows] = np.maximum(1 / innocent - 1, 0), *np.outer(bounds, odds[rows])
-    total = np.array([np.bincount(neighbours.peptide, each, len(weight)) for each in result], np.float64)
+    total = np.array([np.bincount(neighbours.peptide, each, len(pep)) for each in result], np.float64)
     total += np.outer(np.exp([0, -1, 1]), twins / presence)
     risk, low, high = total / (1 + total)
     return Risks(risk, np.minimum(low, risk), np.maximum(high, risk))
 
 
 def _log_likelihood(
-    neighbours: Neighbours, weight: Floats, typical: Neighbours, kinds: Ints, presence: float
+    neighbours: Neighbours, weight: Floats, by_chance: Floats, typical: Neighbours, kinds: Ints, presence: float
 ) -> Floats:
     """By kind, θ γ and φ. With a gamma distribution of η, each count is negative binomial."""
 
@@ -128,6 +130,13 @@ def _log_likelihood(
     shape = 10 ** (1 - 1.7 * _ordinariness(presence))
     usual = by_kind(neighbours, neighbours.exposure) / np.maximum(by_kind(neighbours, np.ones(len(weight))), 1)
     total = -np.exp(_RATES * _STEP)[:, None] * np.minimum(usual / _HIGH_RATE, 1 / _HIGH_FACTOR) + np.zeros(len(_PHI))
+    # Chance matches sample the catalogue. It may hold far more of one kind than the genetic code gives, as a catalogue
+    # of RNA editing does. What they show beyond doubt is no surplus.
+    sampled, usual_share = (
+        by_kind(neighbours, by_chance),
+        by_kind(typical, np.ones(len(typical.kind))) / len(typical.kind),
+    )
+    listed = np.maximum((sampled - 2 * np.sqrt(sampled)) / (by_chance.sum() * (usual_share + _LEAST_SHARE) + 1e-9), 1)
     for seen, at_z in _AT_Z.items():
         own, drawn = weight * (neighbours.is_seen == seen), (typical.is_seen == seen).astype(np.float64)
         if drawn.any():
@@ -139,7 +148,7 @@ def _log_likelihood(
             share = by_kind(typical, drawn) / drawn.sum() + _LEAST_SHARE
             exposed = by_kind(typical, drawn * typical.exposure) / drawn.sum() + _LEAST_SHARE * usual
             odds = prior_odds(exposed, np.array(seen), presence) * np.exp((at_z + _Z[0]) * _STEP)
-            count, mean = by_kind(neighbours, own), true * (share + odds)
+            count, mean = by_kind(neighbours, own), true * listed * (share + odds)
             total += xlogy(count, mean) - (count + shape) * np.log(mean + shape)
     return np.asarray(total)
 

@@ -29,6 +29,8 @@ _TITLES = {
     "same_spectra": "Spectra searched more than once",
     "maybe_same_spectra": "Spectra may count twice",
     "runners_up": "Kept hits look like runners-up",
+    "lookalikes_without_database": "Look-alikes may be missed",
+    "lookalikes_not_sought": "Look-alikes were not sought",
     "no_signal": "Targets no better than decoys",
     "maybe_tail": "Correct class is doubtful",
     "maybe_swapped": "Classes may be swapped",

@@ -54,6 +54,7 @@ _RARE = 2e-5
 _HEAVIEST = 200.0  # Da; no substitution weighs more
 # The chance that the instrument takes this isotope peak for the monoisotopic one.
 _ISOTOPE_ERRORS = {1: 0.05, 2: 0.01, 3: 0.002, -1: 0.002}
+_FREQUENT = 0.01  # from this rate on, a modification is also tried together with an isotope error
 
 # The engine has tried a searched modification, and mostly prefers the ordinary peptide that carries it.
 _SEARCHED = 0.1
@@ -91,7 +92,7 @@ def causes(searched: frozenset[str] = frozenset()) -> Causes:
         if abs(record.mass) <= _HEAVIEST and not (record.is_substitution or record.has_heavy_isotopes):
             rate = _rates(record, searched)
             rows.append((record.mass, kind, rate, 0.0, record, 0))
-            if record.name in _COMMON:
+            if rate.max() >= _FREQUENT:
                 rows.append((record.mass + NEUTRON, kind, rate * _ISOTOPE_ERRORS[1], 0.0, record, 1))
     mass, kinds, rates, without_site, records, isotopes = zip(*sorted(rows, key=lambda row: row[:2]), strict=True)
     return Causes(np.array(mass), np.array(kinds), np.array(rates), np.array(without_site), records, isotopes)

@@ -11,7 +11,7 @@ from ...pipeline.labelling import partner_notices
 from ...pipeline.runs import Winners
 from ...psms.groups import Grouper
 from ...psms.membership import Membership
-from .lookalikes.clues import Clues, collect
+from .lookalikes.clues import Clues, collect, target_accessions
 from .settings import Settings
 
 
@@ -49,6 +49,9 @@ def extract(loaded: Loaded, winners: Winners, settings: Settings) -> Extract:
     # The peaks of `each:shift` are not known yet, so it may still turn out to match nothing.
     doubtful = [spec for spec in grouping.specs if spec.source not in matched or (spec.each and len(shifts))]
     unpaired = partner_notices(loaded.search, loaded.decoys) if grouping.uses_proteins else ()
+    # Otherwise the search for look-alikes checks the database, once for all files.
+    if settings.database and settings.uses_descriptions and not clues:
+        grouper.warnings += settings.database.check(target_accessions(loaded), settings.descriptions())
     return Extract(
         origin=loaded.origin,
         rows=loaded.rows.astype(np.int32),

@@ -87,7 +87,7 @@ def apply(model: Model, pool: Pool, part: Part) -> Results:
         columns,
         own,
         part.twins,
-        *model.lookalikes.among(psms, pool.sources),
+        *model.lookalikes.among(psms),
     )
 
 

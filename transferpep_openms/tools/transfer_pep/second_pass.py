@@ -119,7 +119,7 @@ def featured(pooled: Pool, model: Model, fdr: float) -> NDArray[np.intp]:
 
 def suspects(name: str, rows: NDArray[np.intp], pooled: Pool, model: Model, fdr: float) -> NDArray[np.intp]:
     """Those of a group's `rows` that have a look-alike and score well enough: the demoted first, then by their risk."""
-    psms, found = pooled.psms, model.lookalikes.found.get(pooled.sources[name])
+    psms, found = pooled.psms, model.lookalikes.by_group.get(name)
     if found is None:
         return rows[:0]
     rows = rows[~psms.is_decoy[rows]]

@@ -18,6 +18,11 @@ from .settings import TOOL, Settings
 log = logging.getLogger(__name__)
 
 _LOGGED_GROUPS = 25
+_MORE_LOOKALIKES = Notice(
+    "lookalikes_without_database",
+    "Look-alikes were found among the identified peptides, so others probably went unseen, and the FDR is understated.",
+    "Give the searched FASTA file to -database.",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,10 +62,10 @@ class TransferSummary(Counts, Summary):
 
 
 def summarise(pool: Pool, model: Model, settings: Settings) -> TransferSummary:
-    psms = _Counter(pool.psms, model.psm, model, pool, settings)
+    psms = _Counter(pool.psms, model.psm, model, settings)
     is_own_fit = model.peptides is pool.peptides
     best = pool.peptides if is_own_fit else model.best_psms(pool.peptides)
-    peptides = _Counter(best, model.peptide, model, pool, settings)
+    peptides = _Counter(best, model.peptide, model, settings)
     groups = [
         GroupSummary(name=name, selector=source, peptides=peptides.group(name), **vars(psms.group(name)))
         for name, source in pool.sources.items()
@@ -70,6 +75,8 @@ def summarise(pool: Pool, model: Model, settings: Settings) -> TransferSummary:
     warnings = [*pool.notices, *model.psm.warnings]
     warnings += [unseen.about(group.name) for group in groups if group.targets and group.name not in model.psm.groups]
     warnings += [warning for group in groups for warning in group.warnings]
+    if not model.lookalikes.database:
+        warnings += [_MORE_LOOKALIKES.about(group.name) for group in groups if group.demoted]
     if settings.level == "peptide":
         seen = {(warning.code, warning.group) for warning in warnings}
         of_peptides = [*model.peptide.warnings, *(each for group in groups for each in group.peptides.warnings)]
@@ -98,10 +105,10 @@ def summarise(pool: Pool, model: Model, settings: Settings) -> TransferSummary:
 class _Counter:
     """Counts one level."""
 
-    def __init__(self, matches: Matches, level: LevelModel, model: Model, pool: Pool, settings: Settings) -> None:
+    def __init__(self, matches: Matches, level: LevelModel, model: Model, settings: Settings) -> None:
         self._matches, self._level, self._model, self._fdr = matches, level, model, settings.fdr
         self._members = matches.groups()
-        self._lookalikes = model.lookalikes.by_group(pool.sources)
+        self._lookalikes = model.lookalikes.by_group
         self._is_accepted = ~np.isnan(matches.merit) & ~matches.is_decoy
         for name, rows in self._members.items():
             self._is_accepted[rows] &= level.passes(name, matches, rows, settings.fdr)

@@ -68,8 +68,7 @@ def collect(loaded: Loaded, settings: Settings) -> Clues | None:
     hits = search.hits.iloc[loaded.rows]
     holders, protein_sets = distinct(hits["proteins"])
     accessions = {name for proteins in protein_sets for name in proteins}
-    of_targets = np.unique(holders[loaded.decoys.label[loaded.rows] == TARGET]).tolist()
-    targets = {name for code in of_targets for name in protein_sets[code] if not (tag and tag.marks(name))}
+    targets = target_accessions(loaded)
     matcher = ProteinMatcher(tag, settings.grouping.listed, search.proteins, settings.descriptions())
 
     columns, inside, outside = {}, {}, set()
@@ -92,6 +91,12 @@ def collect(loaded: Loaded, settings: Settings) -> Clues | None:
     return Clues(
         pa.table(table | columns), inside, sample, *_settings(search, modification_sets), search.tolerance, tag
     )
+
+
+def target_accessions(loaded: Loaded) -> set[str]:
+    rows, tag = loaded.rows[loaded.decoys.label[loaded.rows] == TARGET], loaded.decoys.tag
+    names = {name for proteins in distinct(loaded.search.hits["proteins"].iloc[rows])[1] for name in proteins}
+    return {name for name in names if not (tag and tag.marks(name))}
 
 
 def modifications(spelled: str) -> tuple[Modification, ...]:

@@ -100,13 +100,13 @@ class Examiner:
             return np.bincount(parents.hit, values, len(side.own)).astype(np.float64)
 
         hits, pep, is_target = self._hits(side, precision), self._pep(own), ~own.is_decoy
-        other, weight = explain(hits, parents), (1 - pep) * is_target
+        other = explain(hits, parents)
         ordinary_pep = self._pep(self._psms[side.ordinary])
         presence = relative_presence(pep[is_target], by_hit(other.exposure)[is_target], ordinary_pep)
         neighbours = Neighbours(parents.hit, other.exposure, other.kind, parents.is_seen)
         neighbours = Neighbours._make(column[~other.is_twin] for column in neighbours)
-        by_chance = Neighbours(*typical(hits, parents, weight[parents.hit] + 0.01))
-        risks = lookalike_risk(neighbours, by_chance, weight, by_hit(other.exposure * other.is_twin), presence)
+        by_chance = Neighbours(*typical(hits, parents, ((1 - pep) * is_target)[parents.hit] + 0.01))
+        risks = lookalike_risk(neighbours, by_chance, pep, is_target, by_hit(other.exposure * other.is_twin), presence)
 
         is_counted = risks.risk >= _LEAST_RISK
         for column, values in zip(found[2:], risks, strict=True):

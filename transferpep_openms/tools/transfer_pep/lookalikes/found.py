@@ -47,14 +47,15 @@ class Lookalikes(NamedTuple):
     mode: str = "off"  # as -lookalikes
     database: str | None = None  # its fingerprint
     found: Mapping[str, Found] = {}  # by spec
+    sources: Mapping[str, str] = {}  # the spec of each group that is examined
 
-    def by_group(self, sources: Mapping[str, str]) -> dict[str, Found]:
-        """`sources` gives each group's spec."""
-        return {name: self.found[source] for name, source in sources.items() if source in self.found}
+    @property
+    def by_group(self) -> dict[str, Found]:
+        return {name: self.found[source] for name, source in self.sources.items()}
 
-    def among(self, matches: Matches, sources: Mapping[str, str]) -> tuple[NDArray[np.intp], Found]:
+    def among(self, matches: Matches) -> tuple[NDArray[np.intp], Found]:
         """The rows that have a look-alike in one of their groups, and the likeliest of each."""
-        by_group, parts = self.by_group(sources), [(np.empty(0, np.intp), *Found.nothing(matches.peptides[:0]))]
+        by_group, parts = self.by_group, [(np.empty(0, np.intp), *Found.nothing(matches.peptides[:0]))]
         for name, rows in sorted(matches.groups().items()) if by_group else ():
             if name in by_group:
                 own = by_group[name].of(matches.peptides[rows])

@@ -43,9 +43,10 @@ def completed(model: Model, pool: Pool, gathered: Gathered) -> Model:
     if specs:
         anew, notices = _examine(model, pool, gathered, specs)
         found |= {source: found[source].completed_by(each) for source, each in anew.items()}
-    lookalikes = model.lookalikes._replace(found=found)
+    sources = {name: source for name, source in pool.sources.items() if source in found}
+    lookalikes = model.lookalikes._replace(found=found, sources={**model.lookalikes.sources, **sources})
     is_counted = lookalikes.mode == "count" and model.fitting.method == "auto"
-    risks = lookalikes.by_group(pool.sources) if is_counted else {}
+    risks = lookalikes.by_group if is_counted else {}
     psm = replace(model.psm, risks=risks, warnings=(*model.psm.warnings, *notices))
     return replace(model, psm=psm, peptide=replace(model.peptide, risks=risks), lookalikes=lookalikes)
 
@@ -79,7 +80,7 @@ def _ranked(level: LevelModel, matches: Matches) -> LevelModel:
         own = matches[rows]
         if name in level.risks and (risks := level.risks[name].of(own.peptides)).risk.any():
             merit, peps = demoted(level.curve(name).at(own.merit), risks)
-            order = np.argsort(merit)
+            order = np.lexsort((*peps.values(), merit))  # ties too, so that the order of the files changes no digit
             pep, low, high = (each[order] for each in peps.values())
             columns = q_values(merit[order], pep, low, high, ~own.is_decoy[order])
             ranked[name] = Curve.through(merit[order], dict(zip(("q_value", "q_low", "q_high"), columns, strict=True)))
