@@ -97,7 +97,8 @@ def test_the_values_agree_with_each_other(off, counted):
     targets = counted.query("groups == 'variant' and not is_decoy").sort_values(
         ["pep", "merit"], ascending=[True, False]
     )
-    np.testing.assert_allclose(targets["q_value"], targets["pep"].expanding().mean(), rtol=0.01)
+    last_of_ties = targets.assign(mean=targets["pep"].expanding().mean()).drop_duplicates("pep", keep="last")
+    np.testing.assert_allclose(last_of_ties["q_value"], last_of_ties["mean"], rtol=1e-5)
     is_rest = counted["groups"] == "rest"
     assert_same(counted[is_rest], off[is_rest])
     assert_same(counted, off, ["global_q_value"])

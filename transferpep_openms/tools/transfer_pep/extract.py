@@ -43,15 +43,15 @@ def extract(loaded: Loaded, winners: Winners, settings: Settings) -> Extract:
             clues,
         )
     grouper = Grouper(loaded.search, loaded.rows, loaded.decoys.tag, grouping.listed, settings.descriptions())
+    # Otherwise the search for look-alikes checks the database, once for all files.
+    if settings.database and settings.uses_descriptions and not clues:
+        grouper.warnings += settings.database.check(target_accessions(loaded), settings.descriptions())
     membership, sources = grouper.membership(grouping.specs)
     matched = {sources[name] for pattern in membership.patterns for name in pattern}
     shifts = loaded.search.hits["mass_shift"].to_numpy()[loaded.rows] if grouping.uses_shifts else np.empty(0)
     # The peaks of `each:shift` are not known yet, so it may still turn out to match nothing.
     doubtful = [spec for spec in grouping.specs if spec.source not in matched or (spec.each and len(shifts))]
     unpaired = partner_notices(loaded.search, loaded.decoys) if grouping.uses_proteins else ()
-    # Otherwise the search for look-alikes checks the database, once for all files.
-    if settings.database and settings.uses_descriptions and not clues:
-        grouper.warnings += settings.database.check(target_accessions(loaded), settings.descriptions())
     return Extract(
         origin=loaded.origin,
         rows=loaded.rows.astype(np.int32),
