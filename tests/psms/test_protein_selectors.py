@@ -62,3 +62,9 @@ def test_missing_descriptions_are_told():
     found, warnings = selected(["A", "rev_A", "B", "rev_B"], {"A": "pseudogene"})
     assert found == ["A", "rev_A"]
     assert "2 of 4 proteins" in warnings[0].cause
+
+
+def test_undescribed_decoys_stop_the_run_also_where_only_labels_mark_them():
+    search = search_of(proteins=["A", "B", "C"], label=[0, 1, 1], search={"proteins": {"A": {"description": "a"}}})
+    with pytest.raises(IncompatibleInput, match="2 of 2 decoy proteins"):
+        Grouper(search, np.arange(3), None, None).membership(parse_specs(["description:a"]))

@@ -51,8 +51,9 @@ class Grouper:
         The peaks of `each:shift` belong to the whole study, so its name keeps VALUE until `split_shifts`.
         """
         if any(selector.kind == "description" for spec in specs for selector in spec.selectors):
-            accessions = {name for names in distinct(self._search.hits["proteins"])[1] for name in names}
-            self.warnings += self._matcher.check_descriptions(accessions, f"'{self._search.path}'")
+            hits, where = self._search.hits, f"'{self._search.path}'"
+            every, of_decoys = (set().union(*set(each["proteins"])) for each in (hits, hits[hits["label"] == DECOY]))
+            self.warnings += self._matcher.check_descriptions(every, where, of_decoys)
         if any(selector.kind in NEEDS_ALL for spec in specs for selector in spec.selectors):
             self._check_decoys_have_proteins()
         groups: dict[str, Rows] = {}

@@ -49,8 +49,11 @@ class ProteinMatcher:
             raise IllegalParameter("The selector 'listed' needs a list of proteins. Give it with -group_proteins.")
         return lambda accession: self.target_of(accession) in listed
 
-    def check_descriptions(self, accessions: Iterable[str], where: str) -> list[Notice]:
-        """Call this before selecting by description. It stops where targets could be classed and decoys could not."""
+    def check_descriptions(self, accessions: Iterable[str], where: str, decoys: Iterable[str] = ()) -> list[Notice]:
+        """Call this before selecting by description. It stops where targets could be classed and decoys could not.
+
+        `decoys` are the accessions that only their hits' labels show to be decoys.
+        """
         known = self.descriptions
         names = sorted(set(accessions))
         lacking = [name for name in names if known.get(name) is None]
@@ -58,10 +61,10 @@ class ProteinMatcher:
             return []
         if len(lacking) == len(names):
             raise IncompatibleInput(f"{where} has no protein descriptions to select by. {_GIVE_DATABASE}")
-        decoys = list(filter(known.is_decoy, names))
+        decoys = {*decoys, *filter(known.is_decoy, names)}
         # Some engines describe no decoy, and a file lists only the targets that were hit.
         targets = set(names).difference(decoys)
-        bare_decoys = [name for name in lacking if known.is_decoy(name) and self.target_of(name) not in targets]
+        bare_decoys = [name for name in lacking if name in decoys and self.target_of(name) not in targets]
         with_their_own = sum(known.get(name) != known.get(self.target_of(name)) for name in decoys)
         if with_their_own <= _MAX_UNDESCRIBED * len(decoys) < len(bare_decoys):
             raise IncompatibleInput(
