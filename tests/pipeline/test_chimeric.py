@@ -12,7 +12,7 @@ def searched(seed=0):
     """For each spectrum, the two best targets and the two best decoys. Some spectra hold two true peptides."""
     rng = np.random.default_rng(seed)
     scan, is_decoy = np.repeat(np.arange(SPECTRA), 4), np.tile([False, False, True, True], SPECTRA)
-    is_true = ~is_decoy & (rng.random(len(scan)) < 0.4)
+    is_true = ~is_decoy & (rng.random(len(scan)) < 0.7)
     return pd.DataFrame(
         {
             "run": "a.mzML",
@@ -95,3 +95,10 @@ def test_runners_up_get_a_warning(tmp_path, run):
     swapped = best.assign(peptide=best["peptide"].str[1::-1] + best["peptide"].str[2:], xcorr=best["xcorr"] - 0.5)
     path = saved(tmp_path, "ranks.tsv", pd.concat([TOGETHER, swapped]))
     assert "runners_up" in run("-in", path, "-chimeric").codes
+
+
+def test_lower_ranks_that_are_no_better_than_decoys_get_a_warning(tmp_path, run):
+    best = TOGETHER.sort_values("xcorr").drop_duplicates("scan", keep="last")
+    lower = ALL[IS_DECOY].drop(best.index, errors="ignore").assign(xcorr=-9.0)
+    lower["proteins"] = np.resize(["P1", "DECOY_P1"], len(lower))
+    assert "runners_up" in run("-in", saved(tmp_path, "ranks.tsv", pd.concat([best, lower])), "-chimeric").codes

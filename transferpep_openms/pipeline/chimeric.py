@@ -12,6 +12,8 @@ from ..psms.search import DECOY, TARGET
 
 # The share of a peptide's residues, counted from both ends, from which it has most fragment ions of another.
 _ALIKE = 2 / 3
+_TELLING_COUNT = 100
+_LEAVE_OUT = "Leave out -chimeric, unless the engine searched for co-isolated peptides."
 
 
 def contests(hits: pd.DataFrame, spectra: Rows) -> Rows:
@@ -65,16 +67,27 @@ def rival_notices(hits: pd.DataFrame, merit: NDArray[np.float64], label: NDArray
     best = best_rows[np.searchsorted(spectra[best_rows], spectra)]
     further = np.flatnonzero(best != np.arange(len(spectra)))
     alike = further[np.fromiter(map(_are_alike, peptides[further], peptides[best[further]]), bool, len(further))]
-    targets, decoys = (int((label[alike] == side).sum()) for side in (TARGET, DECOY))
-    if targets - decoys <= max(3 * (targets + decoys) ** 0.5, 0.005 * len(further)):
-        return ()
-    example = alike[label[alike] == TARGET][0]
-    cause = (
-        f"{targets:,} of the targets that -chimeric keeps are near copies of their spectrum's best peptide, such as "
-        f"{peptides[example]} beside {peptides[best[example]]}, against {decoys:,} decoys. They look like runners-up "
-        "for the same peaks, and decoys understate the errors among such hits."
-    )
-    return (Notice("runners_up", cause, "Leave out -chimeric, unless the engine searched for co-isolated peptides."),)
+    targets, decoys = _counts(label[alike])
+    if targets - decoys > max(3 * (targets + decoys) ** 0.5, 0.005 * len(further)):
+        example = alike[label[alike] == TARGET][0]
+        cause = (
+            f"{targets:,} of the targets that -chimeric keeps are near copies of their spectrum's best peptide, such "
+            f"as {peptides[example]} beside {peptides[best[example]]}, against {decoys:,} decoys. They look like "
+            "runners-up for the same peaks, and decoys understate the errors among such hits."
+        )
+        return (Notice("runners_up", cause, _LEAVE_OUT),)
+    targets, decoys = _counts(label[further])
+    if min(targets, decoys) >= _TELLING_COUNT and targets - decoys < 2 * (targets + decoys) ** 0.5:
+        cause = (
+            f"Beside each spectrum's best hit, -chimeric keeps {targets:,} targets and {decoys:,} decoys. So there "
+            "is no sign of correct peptides among them, as with the lower ranks of an ordinary search."
+        )
+        return (Notice("runners_up", cause, _LEAVE_OUT),)
+    return ()
+
+
+def _counts(label: NDArray[np.int8]) -> tuple[int, int]:
+    return int((label == TARGET).sum()), int((label == DECOY).sum())
 
 
 def _are_alike(one: str, other: str) -> bool:

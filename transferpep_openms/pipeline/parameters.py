@@ -18,7 +18,7 @@ IN = Parameter(
     "input-file",
     [],
     "Search results, not yet filtered and with their decoys: idXML, idparquet, mzIdentML, pepXML, Mascot .dat, "
-    "Percolator .pin or a table, plain or gzipped. Several files are estimated together.",
+    "Percolator .pin or a table, plain or compressed. Several files are estimated together.",
     is_list=True,
     required=True,
     formats=PSM_FORMATS,

@@ -52,7 +52,7 @@ _SCORES = (
     (Kind.RAW, _LOWER, "Mascot:expectation value|MS:1001172"),
     (Kind.RAW, _HIGHER, "hyperscore|X!Tandem:hyperscore|MS:1001331|XTandem|Sage:hyperscore"),
     (Kind.RAW, _HIGHER, "ln(hyperscore)"),
-    (Kind.RAW, _HIGHER, "xcorr|Comet:xcorr|MS:1002252|SEQUEST:xcorr|MS:1001155|xcorr score"),
+    (Kind.RAW, _HIGHER, "xcorr|Comet:xcorr|MS:1002252|SEQUEST:xcorr|MS:1001155|xcorr score|ProLuCID:xcorr"),
     (Kind.RAW, _HIGHER, "refactored xcorr"),
     (Kind.RAW, _HIGHER, "MS-GF:RawScore|MS:1002049|RawScore|MSGFScore"),
     (Kind.RAW, _HIGHER, "spectral_angle"),

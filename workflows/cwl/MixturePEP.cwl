@@ -6,7 +6,7 @@ baseCommand: "MixturePEP"
 inputs:
   in:
     type: [{"type": "array", "items": ["File", "Directory"]}]
-    doc: "Search results, not yet filtered with or without decoys: idXML, idparquet, mzIdentML, pepXML, Mascot .dat, Percolator .pin or a table, plain or gzipped. Several files are estimated together."
+    doc: "Search results, not yet filtered with or without decoys: idXML, idparquet, mzIdentML, pepXML, Mascot .dat, Percolator .pin or a table, plain or compressed. Several files are estimated together."
     inputBinding:
       prefix: "-in"
   out:

@@ -6,7 +6,7 @@ baseCommand: "TransferPEP"
 inputs:
   in:
     type: [{"type": "array", "items": ["File", "Directory"]}]
-    doc: "Search results, not yet filtered and with their decoys: idXML, idparquet, mzIdentML, pepXML, Mascot .dat, Percolator .pin or a table, plain or gzipped. Several files are estimated together."
+    doc: "Search results, not yet filtered and with their decoys: idXML, idparquet, mzIdentML, pepXML, Mascot .dat, Percolator .pin or a table, plain or compressed. Several files are estimated together."
     inputBinding:
       prefix: "-in"
   out:
@@ -31,7 +31,7 @@ inputs:
       prefix: "-out_report"
   groups:
     type: "string[]?"
-    doc: "The groups to estimate, each as NAME=SELECTOR, such as phospho=mod:Phospho or variant=protein:VAR_. Selectors: mod:NAME[@SITES], protein:TEXT, any_protein:TEXT, listed, shift:100..200, charge:4.., missed:2.., length:..8, peptide:REGEX, meta:KEY=VALUE; and each:mod, each:shift, each:charge or each:meta:KEY for one group a value. Join them with & and negate one with !. All other hits form the group 'rest'."
+    doc: "The groups to estimate, each as NAME=SELECTOR, such as phospho=mod:Phospho or variant=protein:VAR_. Selectors: mod:NAME[@SITES], protein:TEXT, any_protein:TEXT, description:TEXT, listed, shift:100..200, charge:4.., missed:2.., length:..8, peptide:REGEX, meta:KEY=VALUE; and each:mod, each:shift, each:charge or each:meta:KEY for one group a value. Join them with & and negate one with !. All other hits form the group 'rest'."
     default: ["each:mod"]
     inputBinding:
       prefix: "-groups"

@@ -65,7 +65,7 @@ def _spelled(text: str) -> tuple[str, str | None, list[dict[str, Any]]]:
     """
     if text.isalpha() or not text:
         return text, text, []
-    residues, marks = split_marks(text, text)
+    residues, marks = split_marks(with_shifts(text), text)
     parts, is_safe = ["", *residues, ""], True
     listed: dict[str, dict[str, Any]] = {}
     for position, mark in marks:

@@ -14,9 +14,10 @@ PARAMETERS = (
         "string",
         ["each:mod"],
         "The groups to estimate, each as NAME=SELECTOR, such as phospho=mod:Phospho or variant=protein:VAR_. "
-        "Selectors: mod:NAME[@SITES], protein:TEXT, any_protein:TEXT, listed, shift:100..200, charge:4.., missed:2.., "
-        "length:..8, peptide:REGEX, meta:KEY=VALUE; and each:mod, each:shift, each:charge or each:meta:KEY for one "
-        "group a value. Join them with & and negate one with !. All other hits form the group 'rest'.",
+        "Selectors: mod:NAME[@SITES], protein:TEXT, any_protein:TEXT, description:TEXT, listed, shift:100..200, "
+        "charge:4.., missed:2.., length:..8, peptide:REGEX, meta:KEY=VALUE; and each:mod, each:shift, each:charge or "
+        "each:meta:KEY for one group a value. Join them with & and negate one with !. All other hits form the group "
+        "'rest'.",
         is_list=True,
     ),
     Parameter(
