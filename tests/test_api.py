@@ -11,6 +11,7 @@ import pyopenms
 import pytest
 
 import transferpep_openms
+from examples import from_python
 from examples.simulate import simulate, write_idxml
 from transferpep_openms import annotate, annotate_table, protein_fdr, read_psms, rescore, rescore_table
 from transferpep_openms.errors import IllegalParameter, IncompatibleInput, InputNotFound, OutputUnwritable
@@ -165,6 +166,21 @@ def test_each_result_shows_its_summary_and_writes_its_report(tables, tmp_path):
         assert f"{result.summary.tool} report" in (tmp_path / "report.html").read_text("utf-8")
     with pytest.raises(OutputUnwritable):
         result.write_report(tmp_path / "absent" / "report.html")
+
+
+def test_a_table_without_sequences_counts_each_row(tables):
+    """Such as a list of scored proteins."""
+    again = protein_fdr(tables[2][["proteins", "score"]], score="score")
+    assert dict(zip(again["proteins"], again["q_value"], strict=True)) == dict(
+        tables[2][["proteins", "q_value"]].values
+    )
+
+
+def test_the_example_finds_the_candidates_that_are_there(tmp_path):
+    accepted = set(from_python.main(tmp_path))
+    present = set(from_python.CANDIDATES[:10])
+    assert len(accepted & present) >= 9 and len(accepted - present) <= 2
+    assert {path.stem for path in tmp_path.iterdir()} == {"MixturePEP", "TransferPEP", "ProteinFDR"}
 
 
 def test_a_name_is_text_in_a_notebook(hits):

@@ -65,7 +65,9 @@ def best_peptides(psms: Study[Whole], tag: Tag | None, path: str) -> Peptides:
     if not usable.any():
         raise IncompatibleInput(f"No PSM of '{path}' names a protein. Run PeptideIndexer on it first.")
 
-    peptide_of, sequences = pd.factorize(hits["peptide"][usable])
+    # A hit without a sequence, as in a table of scored proteins, is evidence of its own.
+    known = hits["peptide"].to_numpy()[usable]
+    peptide_of, sequences = pd.factorize(np.where(known == "", np.arange(len(known)), known))
     holders: defaultdict[int, set[str]] = defaultdict(set)
     for peptide, proteins in zip(peptide_of.tolist(), hits["proteins"][usable].tolist(), strict=True):
         holders[peptide].update(proteins)
