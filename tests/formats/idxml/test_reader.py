@@ -1,11 +1,13 @@
 """The reader against pyOpenMS and an XML parser, and the writer as its inverse."""
 
+import filecmp
 import gzip
 import random
 import re
 
 import numpy as np
 import pandas as pd
+import pyopenms
 import pytest
 from lxml import etree
 
@@ -121,7 +123,9 @@ def test_public_files_are_read_as_by_pyopenms_and_written_whole(shared, tmp_path
     assert len(paths) >= 15
     for path in paths:
         assert_read_as_by_pyopenms(path)
-        assert_same_objects(load(copied(path, tmp_path)), load(path))
+        for name, source in (("theirs.idXML", path), ("ours.idXML", copied(path, tmp_path))):
+            pyopenms.IdXMLFile().store(str(tmp_path / name), *load(source))
+        assert filecmp.cmp(tmp_path / "ours.idXML", tmp_path / "theirs.idXML", shallow=False), path
 
 
 @pytest.mark.parametrize("chunk", [97, 1 << 20])
@@ -139,6 +143,16 @@ def test_the_size_of_a_batch_changes_no_byte(search, tmp_path, monkeypatch):
     writer.store(document, tmp_path / "small.idXML")
     assert (tmp_path / "small.idXML").read_bytes() == (tmp_path / "large.idXML").read_bytes()
     validate(tmp_path / "small.idXML")
+
+
+@pytest.mark.parametrize("element", ["PeptideHit", "PeptideIdentification", "IdentificationRun", "UserParam"])
+def test_a_file_without_any_element_of_a_kind(tmp_path, element):
+    root = etree.fromstring(IDXML.encode())
+    etree.strip_elements(root, element)
+    path = saved(tmp_path, etree.tostring(root))
+    validate(copied(path, tmp_path))
+    assert len(formats.read(path).hits) == len(root.findall(".//PeptideHit"))
+    assert len(load(tmp_path / "copy.idXML")[1]) == len(root.findall(".//PeptideIdentification"))
 
 
 def test_a_repeated_id_means_the_protein_last_listed(tmp_path):

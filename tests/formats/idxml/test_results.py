@@ -10,6 +10,7 @@ import pytest
 
 from examples.simulate import write_idxml
 from tests.formats.idxml.objects import load
+from tests.platforms.simulated import read_proteins
 from tests.tools.transfer_pep.written import hits_of, parse, validate
 from transferpep_openms import read_psms
 
@@ -84,6 +85,42 @@ def test_a_detected_tag_becomes_labels_on_hits_and_proteins(run, hits, tmp_path)
     for protein in parse(tmp_path / "out.idXML").iter("ProteinHit"):
         label = protein.find("UserParam[@name='target_decoy']").get("value")
         assert (label == "decoy") == protein.get("accession").startswith("DECOY_")
+
+
+def proteins_of(path):
+    return {each.name: each.values for each in read_proteins(path)}
+
+
+def test_decoys_under_their_targets_accessions_become_proteins_of_their_own(run, hits, tmp_path):
+    shared = hits.assign(proteins=hits["proteins"].str.removeprefix("DECOY_"), note="kept")
+    run("-in", write_idxml(shared, tmp_path / "in.idXML"), "-out", tmp_path / "out.idXML")
+    validate(tmp_path / "out.idXML")
+    accessions = {each.get("id"): each.get("accession") for each in parse(tmp_path / "out.idXML").iter("ProteinHit")}
+    written = hits_of(tmp_path / "out.idXML")
+    assert written["protein_refs"].map(accessions).tolist() == hits["proteins"].tolist()
+    assert (written["note"] == "kept").all()
+    for name, values in proteins_of(tmp_path / "out.idXML").items():
+        assert values["target_decoy"] == ("decoy" if name.startswith("DECOY_") else "target")
+
+
+def test_a_protein_that_is_only_in_shared_peptides_gets_a_label_too(run, hits, tmp_path):
+    others = np.where(hits["is_decoy"], ";second decoy", ";second target")
+    hits.assign(proteins=hits["proteins"] + others).to_csv(tmp_path / "in.tsv", sep="\t", index=False)
+    run("-in", tmp_path / "in.tsv", "-out", tmp_path / "out.idXML")
+    for name, values in proteins_of(tmp_path / "out.idXML").items():
+        assert values["target_decoy"] == ("decoy" if "decoy" in name.lower() else "target")
+
+
+@pytest.mark.parametrize("is_merged", [False, True])
+def test_a_blank_run_keeps_its_run_and_its_spectra_without_hits(run, search, tmp_path, is_merged):
+    blank = tmp_path / "blank.idXML"
+    blank.write_text(re.sub("<PeptideHit.*?</PeptideHit>", "", search.read_text(), flags=re.DOTALL))
+    outs = [tmp_path / "all.idXML"] if is_merged else [tmp_path / "first.idXML", tmp_path / "second.idXML"]
+    run("-in", search, blank, "-out", *outs)
+    validate(outs[-1])
+    runs, spectra = load(outs[-1])
+    empty = [each for each in spectra if each.getIdentifier() == runs[-1].getIdentifier()]
+    assert [(each.getScoreType(), len(each.getHits())) for each in empty] == [("q-value", 0)] * 1500
 
 
 @pytest.mark.parametrize("rival", ["MS:1001493", "PEP", "MS:1001491", "MS:1001493_score"])

@@ -149,7 +149,7 @@ def _elements(depth: int, name: str, attributes: Mapping[str, Any], *content: An
     """An element for each row. An attribute that is null is left out."""
     parts = ["\t" * depth + f"<{name}"]
     for attribute, column in attributes.items():
-        if column.null_count < len(column):
+        if not 0 < column.null_count == len(column):
             spelled = [f' {attribute}="', _escaped(as_text(column)), '"']
             parts += [_joined(*spelled).fill_null("")] if column.null_count else spelled
     return _joined(*parts, " >\n", *content, "\t" * depth + f"</{name}>\n")
