@@ -15,7 +15,7 @@ from .selectors import Selector
 NEEDS_ALL = {"protein": True, "any_protein": False, "listed": False, "description": True}
 # With more of the decoys unclassed, a group would seem markedly cleaner than it is.
 _MAX_UNDESCRIBED = 0.05
-_GIVE_DATABASE = "Give the searched FASTA file to TransferPEP's -database, or select by accession with 'listed'."
+_GIVE_DATABASE = "Give the searched FASTA file as -database, or select by accession with 'listed'."
 
 
 class ProteinMatcher:

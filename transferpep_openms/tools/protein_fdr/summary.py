@@ -176,9 +176,7 @@ def log_summary(summary: ProteinSummary) -> None:
     if summary.groups:
         log.info("Within each class:")
     for each in summary.groups:
-        share = (
-            "" if each.global_false_share is None else f", of which about {percent(each.global_false_share)} are false"
-        )
+        share = "" if each.global_false_share is None else f", an estimated {percent(each.global_false_share)} false"
         counts = (f"{value:,}" for value in (each.accepted, each.targets, each.global_accepted))
         log.info("  %s: %s of %s accepted. The global cut takes %s%s.", each.name, *counts, share)
     log_warnings(summary.warnings)
