@@ -6,6 +6,7 @@ Paste this into the node. Its Python environment needs transferpep-openms; see d
 import knime.scripting.io as knio
 
 from transferpep_openms import annotate_table
+from transferpep_openms.platforms.knime.tables import to_knime
 
 # The groups to estimate, such as ["phospho=mod:Phospho", "variant=protein:VAR_"].
 GROUPS = ["each:mod"]
@@ -23,4 +24,5 @@ result = annotate_table(
 # The summary is no part of the table. Its warnings go where a workflow can act on them.
 summary = result.attrs.pop("summary")
 knio.flow_variables["transferpep_warnings"] = "\n".join(warning["message"] for warning in summary["warnings"])
-knio.output_tables[0] = knio.Table.from_pandas(result)
+# KNIME's Table.from_pandas fails with pandas 3.
+knio.output_tables[0] = knio.Table.from_pyarrow(to_knime(result))

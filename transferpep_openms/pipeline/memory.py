@@ -1,6 +1,6 @@
 """Searches that a program holds in memory, as a DataFrame or as pyOpenMS objects, and the way back to them."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -36,9 +36,10 @@ def read_table(table: pd.DataFrame, reading: Reading) -> Search:
 
 
 def with_results(
-    table: pd.DataFrame, added: Mapping[str, NDArray[Any]], label: NDArray[np.int8], signs: Collection[str]
+    table: pd.DataFrame, parts: Sequence[Mapping[str, Any]], label: NDArray[np.int8], signs: Collection[str]
 ) -> pd.DataFrame:
-    """A copy with the `added` columns. A table with all the columns `signs` is the tool's own earlier result."""
+    """A copy with the columns of each search's `parts`. One with all the columns `signs` is the tool's own result."""
+    added = {name: column.array for name, column in pd.concat(map(pd.DataFrame, parts)).items()}
     taken, renamed = set(table.columns), {}
     for name in () if taken.issuperset(signs) else taken & added.keys():
         renamed[name] = FORMER + name

@@ -15,7 +15,7 @@ from ..topp.files import check_input, write_files
 from ..topp.runner import guarded
 from . import toppas, workflow
 from .catalogue import all_tools, scripts_folder
-from .knime import plugin
+from .knime import extension, plugin
 
 log = logging.getLogger(__name__)
 
@@ -60,6 +60,10 @@ def _parser() -> argparse.ArgumentParser:
         command = platforms.add_parser("knime", help="for this user's KNIME nodes")
         command.set_defaults(command=lambda _, action=for_knime: action())
 
+    command = commands.add_parser("knime-extension", help="write the nodes that KNIME loads without a build")
+    command.add_argument("folder", type=Path, help="a new or empty folder, or the extension's own")
+    command.set_defaults(command=_knime_extension)
+
     command = commands.add_parser("knime-plugin", help="assemble the source of the Generic KNIME Nodes plugin")
     command.add_argument("folder", type=Path, help="a new or empty folder, or the plugin's own")
     command.add_argument("--portable", action="store_true", help="leave this installation's path out of the launchers")
@@ -84,6 +88,19 @@ def _register_toppas(arguments: argparse.Namespace) -> None:
 
 def _unregister_toppas(arguments: argparse.Namespace) -> None:
     toppas.unregister(toppas.find_installation(arguments.openms, arguments.share))
+
+
+def _knime_extension(arguments: argparse.Namespace) -> None:
+    folder = arguments.folder.resolve()
+    _check_own(folder, "knime.yml", f'"{extension.GROUP}"')
+    _write_tree(folder, extension.extension_files(folder))
+    if needs := extension.unmet_needs():
+        log.warning(
+            "The nodes will not load in this Python: %s. Install the package with its extra, as in: pip install "
+            "'.[knime]'",
+            ", and ".join(needs),
+        )
+    log.info("Add this line to knime.ini, below -vmargs, and restart KNIME:\n%s", extension.ini_line(folder))
 
 
 def _knime_plugin(arguments: argparse.Namespace) -> None:

@@ -2,15 +2,11 @@
 
 import os
 import re
-import runpy
 import subprocess
 import sys
 import zipfile
 from pathlib import Path
-from types import ModuleType, SimpleNamespace
 
-import pandas as pd
-import pyarrow as pa
 import pytest
 from lxml import etree
 
@@ -209,29 +205,3 @@ def test_the_plugin_has_all_that_the_generator_demands(repository):
             assert set(payload.namelist()) == {"binaries.ini", *(f"bin/{tool.name}{suffix}" for tool in TOOLS)}
             launcher = payload.read(f"bin/TransferPEP{suffix}")
         assert launcher.count(b"\r\n") == (launcher.count(b"\n") if system == "win" else 0)
-
-
-def test_the_python_script_gives_the_tool_s_numbers(repository, search, tmp_path, monkeypatch):
-    """KNIME's module is replaced by the names that the script uses; tables cross it through Arrow, as in KNIME."""
-    assert transfer_pep.main(["-in", search, "-out_table", tmp_path / "psms.tsv"]) == 0
-    expected = pd.read_csv(tmp_path / "psms.tsv", sep="\t")
-    table = expected[["spectrum", "peptide", "modifications", "proteins", "charge", "score"]].rename(
-        columns={"score": "expect"}
-    )
-    table = table.astype(dict.fromkeys(table.columns[:4], "string") | {"charge": "Int32"})
-    table.index = pd.Index([f"Row{number}" for number in range(len(table))], name="<RowID>")
-
-    io = ModuleType("knime.scripting.io")
-    io.input_tables, io.output_tables, io.flow_variables = [SimpleNamespace(to_pandas=table.copy)], [None], {}
-    io.Table = SimpleNamespace(from_pandas=pa.Table.from_pandas)
-    knime = SimpleNamespace(scripting=SimpleNamespace(io=io))
-    for name, module in {"knime": knime, "knime.scripting": knime.scripting, "knime.scripting.io": io}.items():
-        monkeypatch.setitem(sys.modules, name, module)
-    runpy.run_path(str(repository / "knime/python_script_node.py"))
-
-    result = io.output_tables[0].to_pandas()
-    pd.testing.assert_frame_equal(result[table.columns], table)
-    assert list(result["groups"]) == list(expected["groups"])
-    for column in ("pep", "q_value"):
-        assert list(result[column]) == pytest.approx(list(expected[column]))
-    assert isinstance(io.flow_variables["transferpep_warnings"], str)

@@ -15,7 +15,7 @@ from ...topp.descriptors import ctd_text
 from ...topp.files import write_files
 from ..catalogue import scripts_folder
 from .ports import as_node
-from .shipped import SUMMARY, VERSION, licence, resource
+from .shipped import ICON, SUMMARY, VERSION, licence, resource
 
 log = logging.getLogger(__name__)
 
@@ -68,7 +68,7 @@ def plugin_files(tools: Sequence[Tool], scripts: Path | None = None) -> dict[str
     }
     texts |= {f"descriptors/{tool.name}.ctd": ctd_text(tool) for tool in tools}
     files = {name: text.encode() for name, text in texts.items()}
-    files |= {f"icons/{name}.png": resource("icon.png") for name in ("category", *(tool.name for tool in tools))}
+    files |= {f"icons/{name}.png": resource(ICON) for name in ("category", *(tool.name for tool in tools))}
     files["icons/splash.png"] = resource("splash.png")
     for platform, system in SYSTEMS.items():
         folder = str(scripts) if scripts and platform == sys.platform else ""

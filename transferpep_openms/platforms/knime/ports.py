@@ -41,7 +41,7 @@ def as_node(tool: Tool) -> Tool:
         return without_flags(text, lambda name: f"'{name}'")
 
     parameters = [replace(each, description=reworded(each.description)) for each in _fitted(tool)]
-    return _NodeTool(**vars(tool) | {"parameters": parameters, "manual": reworded(tool.manual)})
+    return replace(_NodeTool(**vars(tool)), parameters=parameters, manual=reworded(tool.manual))
 
 
 def _fitted(tool: Tool) -> Iterator[Parameter]:

@@ -7,6 +7,7 @@ from ... import __version__, platforms
 from ...errors import InputNotFound
 
 SUMMARY = "How far to trust each identification in a small group, such as a rare modification."
+ICON = "icon.png"
 # KNIME takes three numbers, and nothing after them.
 VERSION = ".".join(re.findall(r"\d+", __version__)[:3])
 

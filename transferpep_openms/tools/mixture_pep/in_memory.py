@@ -1,5 +1,6 @@
 """MixturePEP on a DataFrame or on pyOpenMS objects. The keywords are the tool's flags."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -9,6 +10,7 @@ import pandas as pd
 from ...pipeline.findings import Findings, Result, ResultTable
 from ...pipeline.memory import HeldObjects, read_table, with_results
 from ...pipeline.messages import log_warnings
+from ...psms.search import Search
 from ...psms.table import IS_BEST
 from ...report import wording
 from ...topp import keywords
@@ -20,12 +22,15 @@ from .summary_types import MixtureSummary
 KEYWORDS = keywords.in_memory(PARAMETERS)
 
 
-def on_table(table: pd.DataFrame, **options: Any) -> ResultTable[MixtureSummary]:
-    """A copy of the table, row for row, with the result columns of -out_table."""
+def on_table(
+    table: pd.DataFrame, searches: Sequence[Search] | None = None, /, **options: Any
+) -> ResultTable[MixtureSummary]:
+    """A copy of the table with the result columns of -out_table. `searches` are its rows, if they have been read."""
     settings = MixtureSettings.of(keywords.values_of(KEYWORDS, options))
-    (part,), summary = job.estimate([read_table(table, settings.reading)], settings)
-    added = {IS_BEST: part.is_best, **part.rates(np.arange(len(table))), **part.values}
-    return ResultTable.of(with_results(table, added, part.label, (IS_BEST, OWN_PEP)), _findings(summary))
+    parts, summary = job.estimate(searches or [read_table(table, settings.reading)], settings)
+    added = [{IS_BEST: part.is_best, **part.rates(np.arange(len(part.label))), **part.values} for part in parts]
+    label = np.concatenate([part.label for part in parts])
+    return ResultTable.of(with_results(table, added, label, (IS_BEST, OWN_PEP)), _findings(summary))
 
 
 def on_objects(peptide_ids: Any, protein_ids: Any, **options: Any) -> Result[MixtureSummary]:

@@ -1,5 +1,6 @@
 """TransferPEP on a DataFrame or on pyOpenMS objects. The keywords are the tool's flags."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -7,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ...pipeline import labelling
 from ...pipeline.findings import Findings, ResultTable, SummaryDict
 from ...pipeline.memory import HeldObjects, read_table, with_results
 from ...pipeline.messages import log_warnings
@@ -29,41 +31,51 @@ class _Annotated(NamedTuple):
     values: results.Results
     marks: Annotation
     label: np.ndarray
-    findings: Findings[TransferSummary]
+
+    def columns(self) -> dict[str, np.ndarray]:
+        """The result columns, for every hit."""
+        added = {IS_BEST: self.marks.is_best}
+        for name, column in results.result_columns(self.values).items():
+            rest = 1.0 if name in self.values.columns else "" if column.dtype == object else np.nan
+            added[name] = np.full(len(self.label), rest, column.dtype)
+            added[name][self.values.rows] = column
+        return added | {"groups": self.marks.values[GROUPS]}
 
 
-def on_table(table: pd.DataFrame, **options: Any) -> ResultTable[TransferSummary]:
-    """A copy of the table, row for row, with the result columns of -out_table."""
+def on_table(
+    table: pd.DataFrame, searches: Sequence[Search] | None = None, /, **options: Any
+) -> ResultTable[TransferSummary]:
+    """A copy of the table with the result columns of -out_table. `searches` are its rows, if they have been read."""
     settings = Settings.of(keywords.values_of(KEYWORDS, options))
-    values, marks, label, findings = _run(read_table(table, settings.reading), settings)
-    added = {IS_BEST: marks.is_best}
-    for name, column in results.result_columns(values).items():
-        is_rate = name in values.columns
-        added[name] = np.full(len(table), 1.0 if is_rate else "" if column.dtype == object else np.nan, column.dtype)
-        added[name][values.rows] = column
-    added["groups"] = marks.values[GROUPS]
+    parts, findings = _run(searches or [read_table(table, settings.reading)], settings)
+    added, label = [part.columns() for part in parts], np.concatenate([part.label for part in parts])
     return ResultTable.of(with_results(table, added, label, ("groups", "global_q_value", "peptide_q_value")), findings)
 
 
 def on_objects(peptide_ids: Any, protein_ids: Any, **options: Any) -> SummaryDict[TransferSummary]:
     settings = Settings.of(keywords.values_of(KEYWORDS, options))
     held = HeldObjects(peptide_ids, protein_ids)
-    done = _run(held.search, settings)
+    (done,), findings = _run([held.search], settings)
     held.annotate(done.marks)
-    return SummaryDict.of(done.findings)
+    return SummaryDict.of(findings)
 
 
-def _run(search: Search, settings: Settings) -> _Annotated:
-    gathered = gather.from_searches([search], settings, Loading())
+def _run(searches: Sequence[Search], settings: Settings) -> tuple[list[_Annotated], Findings[TransferSummary]]:
+    gathered = gather.from_searches(searches, settings, Loading())
     pool, model, summary = estimated = job.estimate(gathered)
     log_warnings(summary.warnings)
-    assert gathered.loaded  # there is one input
-    search, decoys = gathered.loaded.search, gathered.loaded.decoys
-    values = results.apply(model, pool, pool.parts[0])
-    rows = featured(pool, model, settings.fdr)
-    best = results.table(search, decoys, values, rows).set_axis(rows)
-    findings = Findings(summary, *_overview(summary, settings), partial(_write_report, estimated, settings, best))
-    return _Annotated(values, results.annotation(search, decoys, values, settings), values.label(decoys), findings)
+    shown, parts, best = featured(pool, model, settings.fdr), [], []
+    for given, part in zip(searches, pool.parts, strict=True):
+        if gathered.loaded:
+            search, decoys = gathered.loaded.search, gathered.loaded.decoys
+        else:
+            search, decoys = labelling.label(given, settings.reading.decoy_string, part.origin.side)
+        values = results.apply(model, pool, part)
+        parts.append(_Annotated(values, results.annotation(search, decoys, values, settings), values.label(decoys)))
+        rows = shown[(shown >= part.span.start) & (shown < part.span.stop)]
+        best.append(results.table(search, decoys, values, rows - part.span.start).set_axis(rows))
+    report = partial(_write_report, estimated, settings, pd.concat([each for each in best if len(each)] or best))
+    return parts, Findings(summary, *_overview(summary, settings), report)
 
 
 def _overview(summary: TransferSummary, settings: Settings) -> tuple[str, pd.DataFrame]:
