@@ -71,7 +71,10 @@ def hit_table(**columns: Any) -> pd.DataFrame:
     table = {}
     for name, unknown in HIT_COLUMNS.items():
         kind = object if isinstance(unknown, str | tuple) else type(unknown)
-        table[name] = pd.Series(columns.pop(name) if name in columns else [unknown] * size, dtype=kind).array
+        if name not in columns:
+            columns[name] = np.empty(size, kind)
+            columns[name].fill(unknown)
+        table[name] = pd.Series(columns.pop(name), dtype=kind).array
     if columns:
         raise TypeError(f"not columns of the hit table: {sorted(columns)}")
     return pd.DataFrame({name: pd.Series(values, dtype=values.dtype.numpy_dtype) for name, values in table.items()})

@@ -103,7 +103,9 @@ def read_forms(
     is_simple = pc.and_(pc.match_substring_regex(text, _SIMPLE), pc.less(pc.binary_length(text), 1000))
     is_flanked = pc.equal(pc.utf8_slice_codeunits(text, 1, 2), ".")
     body = pc.if_else(is_flanked, pc.utf8_slice_codeunits(text, 2, -2), text)
-    sites = pc.replace_substring_regex(body, r"(^n?\[[^\]]*\]-?[A-Z])|[A-Z]*([A-Z]\[)|[A-Z]+", r"\1\2")
+    has_marks = pc.match_substring(body, "[")
+    marked = pc.if_else(has_marks, body, "")
+    sites = pc.replace_substring_regex(marked, r"(^n?\[[^\]]*\]-?[A-Z])|[A-Z]*([A-Z]\[)|[A-Z]+", r"\1\2")
     if listed is not None:
         is_listed = pc.and_(pc.equal(sites, ""), pc.match_substring_regex(listed, _WITH_RESIDUES))
         is_simple = pc.and_(is_simple, pc.or_(is_listed, pc.is_in(pc.utf8_lower(listed), pa.array(UNMODIFIED))))
@@ -126,7 +128,7 @@ def read_forms(
         for at, name in enumerate(Form._fields[:4])
     }
     own_parts = {
-        "peptide": pc.replace_substring_regex(body, "[^A-Z]+", ""),
+        "peptide": pc.if_else(has_marks, pc.replace_substring_regex(marked, "[^A-Z]+", ""), body),
         "before": pc.if_else(is_flanked, pc.utf8_slice_codeunits(text, 0, 1), ""),
         "after": pc.if_else(is_flanked, pc.utf8_slice_codeunits(text, -1), ""),
     }

@@ -82,7 +82,7 @@ def _kind_of_mass(
     fits_as_mz = np.count_nonzero(np.abs((masses - PROTON) * charge - own) < _NEAR)
     # A table may leave fixed modifications out, so its masses may well be larger than expected, but not much smaller.
     are_too_small = np.mean((masses < own - _LIGHTER) & (masses * charge > own - _LIGHTER)) > 0.75
-    if are_too_small or fits_as_mz > max(1, *fits):
+    if are_too_small or fits_as_mz > np.max([1, *fits]):
         return True, None
     return False, int(np.argmax(fits)) if max(fits) > len(rows) / 4 else None
 
