@@ -4,7 +4,8 @@ import re
 
 from ..psms.unimod import C_TERM, N_TERM, SITE_MASS
 
-_UNSIGNED = re.compile(r"(?P<site>^[.n]?|[A-Z.c])\[(?P<mass>\d+(?:\.(?P<decimals>\d*))?)\]")
+# A number within a name, as in (Xlink:DSS[156]), is no mass.
+_UNSIGNED = re.compile(r"(?P<site>^[.n]?|[A-Z.c])\[(?P<mass>\d+(?:\.(?P<decimals>\d*))?)\](?![^(]*\))")
 
 
 def with_shifts(sequence: str) -> str:

@@ -13,7 +13,7 @@ from ...errors import IncompatibleInput, InputCorrupt, InputUnreadable, ToolErro
 from ...outputs import FOLDER_FILES
 from .schema import VERSION, VERSION_KEY, Member
 
-ROWS_AT_ONCE = 32_768
+ROWS_AT_ONCE = 65_536
 _STORAGE = {"compression": "zstd", "use_dictionary": False, "write_statistics": False}  # the quickest, and small
 # These repeat a few texts millions of times, so they are read as codes.
 _CODED = re.compile(r"(psm_metavalues|additional_scores)\..*\.(name|value_type|score_name)")

@@ -46,10 +46,10 @@ def _batches(document: Document, runs: Sequence[Run], names: Sequence[str]) -> I
         hits, spectra = document.hits.slice(start, stop), spectrum_of[start:stop]
         places = pa.array(np.arange(start, stop) - offsets[spectra], pa.int32())
         places = pc.coalesce(hits[CARRIED + "hit_index"].cast(pa.int32()), places)
+        columns = _hit_columns(hits, {name: column.take(spectra) for name, column in shared.items()}, scores)
         if document.order is not None and (np.diff(order := document.order[start:stop] - start) < 0).any():
-            hits = hits.take(order)
-        columns = {name: column.take(spectra) for name, column in shared.items()}
-        yield _hit_columns(hits, columns, scores) | {"hit_index": places}
+            columns = {name: column.take(order) for name, column in columns.items()}
+        yield columns | {"hit_index": places}
 
 
 def _spectrum_columns(spectra: Items, runs: Sequence[Run], names: Sequence[str]) -> dict[str, Any]:
