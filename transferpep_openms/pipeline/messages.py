@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterable, Sequence
 
 from ..notices import Notice
+from ..psms.decoys import NONE_FOUND
 from .inputs import Origin
 
 log = logging.getLogger(__name__)
@@ -30,7 +31,8 @@ def log_origins(origins: Sequence[Origin]) -> None:
         score = origins[0].score
         better = f", which accepts clearly more PSMs than '{score.instead_of}'" if score.instead_of else ""
         log.info("Score: %s%s", score, better)
-        log.info("Decoys: %s", "; ".join(dict.fromkeys(origin.decoy_source for origin in origins)))
+        sources = dict.fromkeys(origin.decoy_source for origin in origins if origin.decoy_source != NONE_FOUND)
+        log.info("Decoys: %s", "; ".join(sources) or NONE_FOUND)
 
 
 def log_warnings(warnings: Sequence[Notice]) -> None:

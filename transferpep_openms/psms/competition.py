@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .search import DECOY, TARGET, distinct
+from .titles import without_charge
 
 Rows = NDArray[np.intp]
 
@@ -55,7 +56,8 @@ def sequence_keys(hits: pd.DataFrame) -> NDArray[np.uint64]:
 
 def scan_keys(hits: pd.DataFrame) -> NDArray[np.uint64]:
     """A hash of the number at the end of each hit's spectrum id, on which formats agree though they spell ids apart."""
-    return digests(name[len(name.rstrip("0123456789")) :].lstrip("0") for name in hits["spectrum"].tolist())
+    names = map(without_charge, hits["spectrum"].tolist())
+    return digests(name[len(name.rstrip("0123456789")) :].lstrip("0") for name in names)
 
 
 def oriented(scores: NDArray[np.float64], higher_is_better: bool) -> NDArray[np.float64]:

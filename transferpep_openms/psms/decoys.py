@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from ..notices import Notice
 from .search import DECOY, TARGET, UNLABELLED, Search, distinct
 
+NONE_FOUND = "none found"
 DECOY_PREFIX = "DECOY_"
 LOOKED_FOR = "decoy labels, and accession tags such as DECOY_, rev_, XXX_, REVERSE_, #REV#, _rev and _SHUFFLED"
 
@@ -157,7 +158,7 @@ def decide(search: Search, decoy_string: str | None = None) -> Decoys:
         tag = (None if decoy_string else declared) or find_tag(accessions, decoy_string)
         tagged = by_tag(tag)
         doubts = (_MAYBE_PSEUDOGENES,) if tag and _PSEUDO in tag.prefixes and not (decoy_string or declared) else ()
-        return Decoys(np.where(tagged == UNLABELLED, stated, tagged), tag, str(tag or "none found"), doubts)
+        return Decoys(np.where(tagged == UNLABELLED, stated, tagged), tag, str(tag or NONE_FOUND), doubts)
 
     def proteins_of(label: int) -> list[tuple[str, ...]]:
         return [protein_sets[code] for code in np.unique(codes[labelled == label]).tolist()]

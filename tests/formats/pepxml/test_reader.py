@@ -140,3 +140,10 @@ def test_crux_gives_the_same_hits_in_both_formats(shared):
         return sorted(zip(*columns, strict=True))
 
     assert hits("crux_tide.pep.xml.gz", "xcorr score") == hits("crux_tide.mzid.gz", "SEQUEST:xcorr")
+
+
+def test_titles_that_differ_only_in_the_charge_name_one_spectrum(tmp_path):
+    titles = "a.b.7.7.2", "a.b.7.7.3", "a.b.8.8.2"
+    queries = [pepxml_query(pepxml_hit()).replace("start_", f'spectrumNativeID="{each}" start_') for each in titles]
+    spectra = read(tmp_path, pepxml(pepxml_run(*queries))).hits["spectrum"]
+    assert spectra.tolist() == ["a.b.7.7", "a.b.7.7", "a.b.8.8.2"]

@@ -12,6 +12,7 @@ import pandas as pd
 from ...errors import InputCorrupt
 from ...notices import Notice
 from ...psms.search import DECOY, HIT_COLUMNS, TARGET, UNLABELLED, ReadOptions, Search, hit_table
+from ...psms.titles import one_for_each_scan
 from ...psms.tolerance import from_parameters
 from .folder import read_folder
 from .mods import Modifications
@@ -99,7 +100,8 @@ def _spectrum_names(sections: dict[str, dict[str, str]]) -> dict[int, str]:
     queries = {int(name[5:]): lines for name, lines in sections.items() if re.fullmatch(r"query\d{1,9}", name)}
     precursors = {number: sections["summary"].get(f"qexp{number}", "").partition(",") for number in queries}
     for key, prefix in (("scans", "scan="), ("title", "")):
-        names = {number: unquote(lines.get(key, "")).strip() for number, lines in queries.items()}
+        stated = [unquote(lines.get(key, "")).strip() for lines in queries.values()]
+        names = dict(zip(queries, one_for_each_scan(stated), strict=True))
         with_mz = {(name, precursors[number][0]) for number, name in names.items()}
         with_charge = {(name, precursors[number][2]) for number, name in names.items()}
         if all(names.values()) and len(with_charge) == len(names) and len(with_mz) == len(set(names.values())):

@@ -1,7 +1,6 @@
 """pepXML, streamed: a search engine's own, or after PeptideProphet and iProphet."""
 
 import math
-import re
 from array import array
 from collections.abc import Callable
 from typing import Any
@@ -13,6 +12,7 @@ from ...errors import InputCorrupt
 from ...notices import Notice
 from ...psms.notation import in_order, parse_peptide
 from ...psms.search import Modification, ReadOptions, Search, hit_table
+from ...psms.titles import one_for_each_scan, without_charge
 from ...psms.tolerance import from_parameters
 from ...psms.unimod import PROTON
 from ..xml.hits import (
@@ -35,8 +35,6 @@ _PROBABILITIES = ("interprophet_probability", "peptideprophet_probability")
 _HIT_FEATURES = ("num_tol_term", "num_matched_ions", "tot_num_ions", "num_matched_peptides")
 # The meta-value that marks the variant peptides of a PEFF search.
 _SUBSTITUTION = "substitution"
-# A query's name is "run.first scan.last scan.charge".
-_QUERY_NAME = re.compile(r"(.*\.\d+\.\d+)\.\d+")
 
 
 def read(path: str, options: ReadOptions) -> Search:
@@ -247,7 +245,7 @@ class _PepXmlReader:
     def _hits(self) -> pd.DataFrame:
         queries, charges, masses = np.asarray(self._queries), np.asarray(self._charges), np.asarray(self._masses)
         mz = masses / np.where(charges, abs(charges), np.nan) + np.sign(charges) * PROTON
-        spectra = distinct_spectra(self._runs, self._spectra, mz.tolist(), self._warnings)
+        spectra = distinct_spectra(self._runs, one_for_each_scan(self._spectra), mz.tolist(), self._warnings)
         peptides = with_unlisted_fixed(self._peptides, [search.declared for search in self._searches])
         return hit_table(
             run=objects(self._runs)[queries],
@@ -281,9 +279,7 @@ def _spectrum_id(attributes: Attributes) -> str:
         return native
     if (scan := attributes.get("start_scan", "").strip().lstrip("0")).isdigit():
         return f"scan={scan}"
-    name = attributes.get("spectrum", "")
-    parts = _QUERY_NAME.fullmatch(name)
-    return parts[1] if parts else name
+    return without_charge(attributes.get("spectrum", ""))
 
 
 def _parsed(text: str) -> tuple[str, list[Modification]]:

@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from ...psms.search import TARGET, UNLABELLED
+from ...psms.titles import AFTER_CHARGE, TITLE
 from .cells import Cells, first_filled, per_distinct
 from .engine import Engine, plain
 from .layouts import Layout
@@ -18,9 +19,6 @@ from .layouts import Layout
 # The PSM ids of Comet and Crux (run_scan_charge_rank), MS-GF+ (run_SII_..._scan_charge_rank) and MSFragger
 # (run.scan.scan.charge_rank).
 _PSM_ID = r"^(?i:target_|decoy_)?(?P<run>.*?)(?:_SII_\d+_\d+_|\.\d+\.|_)(?P<scan>\d+)[_.](?P<charge>\d{1,2})_\d+$"
-# The title that the TPP and msconvert give a spectrum: run.scan.scan.charge
-_AFTER_CHARGE = r"(\.dta)?( File:.*)?$"
-_TITLE = rf"^.+\.\d+\.\d+\.\d{{0,2}}{_AFTER_CHARGE}"
 _NO_SCAN = r"[-−(]1(?:[.,]0+)?\)?|1-|(?i:n/?a|nan|null)"
 _MOST_RANKS = 20
 # Da. The masses given for one precursor differ by rounding, and by a correction of up to three isotope peaks.
@@ -100,11 +98,11 @@ def _scans(scan: pa.Array, native_ids: pa.Array | None) -> pa.Array:
 
 def _without_charge(run: pa.Array | None, titles: pa.ChunkedArray) -> tuple[pa.Array | None, pa.Array]:
     """The run and the spectrum, where titles such as run.17.17.2 would make each charge of a scan a spectrum."""
-    if not pc.all(pc.match_substring_regex(titles, _TITLE)).as_py():
+    if not pc.all(pc.match_substring_regex(titles, TITLE)).as_py():
         return run, titles
     short = titles
     if pc.any(pc.match_substring_regex(titles, r"\.dta$| File:")).as_py():
-        short = pc.replace_substring_regex(titles, _AFTER_CHARGE, "")
+        short = pc.replace_substring_regex(titles, AFTER_CHARGE, "")
         # Titles that differ only in what follows the charge belong to different spectra.
         if pc.count_distinct(short) != pc.count_distinct(titles):
             return run, titles
