@@ -1,6 +1,6 @@
 """Measure the estimators on simulated searches whose truth is known. docs/accuracy.md holds the results.
 
-    python -m benchmarks.accuracy PART [--trials N] [--seed S] [--figure FILE]
+    python -m benchmarks.accuracy PART [--trials N] [--seed S]
 
 Each part prints a Markdown table.
 """
@@ -65,13 +65,13 @@ def covered(trial: Trial, result: Estimate) -> tuple[np.ndarray, np.ndarray]:
     )
 
 
-def _row(*cells: object) -> None:
+def row(*cells: object) -> None:
     print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
-def _head(*names: object) -> None:
-    _row(*names)
-    _row("---", *["---:"] * (len(names) - 1))
+def head(*names: object) -> None:
+    row(*names)
+    row("---", *["---:"] * (len(names) - 1))
 
 
 def _trials(scenario: Scenario, size: int, args: argparse.Namespace) -> Iterable[Trial]:
@@ -82,14 +82,14 @@ def _trials(scenario: Scenario, size: int, args: argparse.Namespace) -> Iterable
 def table1(args: argparse.Namespace) -> None:
     """The PEP error of the paper's Table 1."""
     methods = ("combined", "separate", "transfer", "auto")
-    _head("Correct PSMs, method", *(f"Top {top:.0%}" for top in TOP_SHARES))
+    head("Correct PSMs, method", *(f"Top {top:.0%}" for top in TOP_SHARES))
     ratios: dict[str, list[float]] = {method: [] for method in methods}
     for size, published in PUBLISHED.items():
         errors = np.mean([[pep_errors(t, run(t, m)) for m in methods] for t in _trials(PAPER, size, args)], axis=0)
-        _row(f"{size}, the paper's transfer", *(f"{value:.2f}" for value in published))
-        for method, row in zip(methods, errors, strict=True):
-            _row(f"{size}, `{method}`", *(f"{value:.3f}" for value in row))
-            ratios[method] += list(row / published)[size == 100 :]  # The paper's 0.05 is too small to divide by.
+        row(f"{size}, the paper's transfer", *(f"{value:.2f}" for value in published))
+        for method, mean in zip(methods, errors, strict=True):
+            row(f"{size}, `{method}`", *(f"{value:.3f}" for value in mean))
+            ratios[method] += list(mean / published)[size == 100 :]  # The paper's 0.05 is too small to divide by.
     for method, values in ratios.items():
         print(f"{method} over the paper's transfer: {np.exp(np.log(values).mean()):.2f}, at worst {max(values):.2f}")
 
@@ -104,18 +104,14 @@ def methods(args: argparse.Namespace) -> None:
         ]
         by_size.append(np.mean(outcomes, axis=0))
     results = dict(zip(names, np.swapaxes(by_size, 0, 1), strict=True))
-    _head("Method", *(f"{size} correct" for size in SIZES))
+    head("Method", *(f"{size} correct" for size in SIZES))
     for name, rows in results.items():
-        _row(f"`{name}`" if name in METHODS else name, *(f"{100 * fdr:.1f} % ({found:.1f})" for fdr, found in rows))
-    if args.figure:
-        from .accuracy_figure import draw
-
-        draw(SIZES, results, args.figure)
+        row(f"`{name}`" if name in METHODS else name, *(f"{100 * fdr:.1f} % ({found:.1f})" for fdr, found in rows))
 
 
 def scenarios(args: argparse.Namespace) -> None:
     """auto on every scenario: realised FDR, power, the coverage of its intervals, and false alarms."""
-    _head("Scenario", *(f"{size}" for size in SIZES), "Power", "PEP covered", "q covered")
+    head("Scenario", *(f"{size}" for size in SIZES), "Power", "PEP covered", "q covered")
     alarms: Counter[str] = Counter()
     pooled, errors = [], []
     for name, scenario in SCENARIOS.items():
@@ -133,7 +129,7 @@ def scenarios(args: argparse.Namespace) -> None:
             pooled += false_shares
             errors.append(np.std(false_shares, axis=0) / np.sqrt(args.trials))
         coverage = (f"{100 * np.concatenate(part).mean():.0f} %" for part in zip(*inside, strict=True))
-        _row(name, *cells, f"{found[0] / found[1]:.2f}", *coverage)
+        row(name, *cells, f"{found[0] / found[1]:.2f}", *coverage)
     print("Largest standard error of a cell:", np.round(100 * np.max(errors, axis=0), 2), "%")
     print(f"FDR over all {len(pooled)} trials: {np.round(100 * np.mean(pooled, axis=0), 2)} %")
     print("Warnings:", {code: f"{100 * count / len(pooled):.2f} %" for code, count in alarms.most_common()})
@@ -161,7 +157,7 @@ FAULTS: dict[str, Callable[[Trial, np.random.Generator], Trial]] = {
 
 def faults(args: argparse.Namespace) -> None:
     """Broken assumptions, in a group of 50 correct and about 150 incorrect targets."""
-    _head("Fault", "Warned", "`auto`", "`separate_fdr`", "`transferred_fdr`")
+    head("Fault", "Warned", "`auto`", "`separate_fdr`", "`transferred_fdr`")
     codes = {"missing_group_decoys", "unequal_group_decoys", "unequal_decoys", "filtered_input"}
     rng = np.random.default_rng(args.seed)
     for name, spoil in FAULTS.items():
@@ -172,12 +168,12 @@ def faults(args: argparse.Namespace) -> None:
             warned.append(any(notice.code in codes for notice in results[0].warnings))
             outcomes.append([discoveries(trial, result.q_value, 0.01) for result in results])
         cells = (f"{100 * fdr:.1f} % ({found:.1f})" for fdr, found in np.mean(outcomes, axis=0))
-        _row(name, f"{100 * np.mean(warned):.0f} %", *cells)
+        row(name, f"{100 * np.mean(warned):.0f} %", *cells)
 
 
 def large(args: argparse.Namespace) -> None:
     """Targets that auto accepts at 1 %, over those that counting does: the median, and the 5th to 95th percentile."""
-    _head("Scenario", "Group of 2,000 correct", "Whole search")
+    head("Scenario", "Group of 2,000 correct", "Whole search")
     for name, scenario in SCENARIOS.items():
         ratios = []
         for trial in _trials(scenario, 2000, args):
@@ -186,7 +182,7 @@ def large(args: argparse.Namespace) -> None:
                 ours, counted = (np.sum((result.q_value <= 0.01) & ~case.is_decoy) for result in results)
                 ratios.append(ours / max(counted, 1))
         spreads = np.percentile(np.reshape(ratios, (-1, 2)), [50, 5, 95], axis=0).T
-        _row(name, *(f"{middle:.3f} ({low:.2f} to {high:.2f})" for middle, low, high in spreads))
+        row(name, *(f"{middle:.3f} ({low:.2f} to {high:.2f})" for middle, low, high in spreads))
 
 
 def speed(args: argparse.Namespace) -> None:
@@ -195,10 +191,17 @@ def speed(args: argparse.Namespace) -> None:
         1000, np.random.default_rng(args.seed)
     )
     fit, members = fit_search(trial.scores, trial.is_decoy), np.flatnonzero(trial.in_group)
+    peptides = np.random.default_rng(args.seed).integers(100_000, size=len(trial.scores)) * 2 + trial.is_correct
     jobs = {
         "`np.argsort` of the scores": lambda: np.argsort(trial.scores),
         f"`estimate`, a group of {len(members):,} PSMs": lambda: run(trial),
         "`estimate`, every PSM in the group": lambda: run(replace(trial, in_group=np.ones_like(trial.in_group))),
+        "`estimate`, a group, with 200,000 peptides": lambda: estimate(
+            trial.scores, trial.is_decoy, trial.in_group, peptides=peptides
+        ),
+        "`estimate`, every PSM, with 200,000 peptides": lambda: estimate(
+            trial.scores, trial.is_decoy, np.ones_like(trial.in_group), peptides=peptides
+        ),
         "`SearchFit.estimate`, each further group": lambda: fit.estimate(members),
     }
     times: dict[str, list[float]] = {name: [] for name in jobs}
@@ -206,9 +209,9 @@ def speed(args: argparse.Namespace) -> None:
         start = time.process_time()
         job()
         times[name].append(time.process_time() - start)
-    _head("Job", "ms", "× argsort")
+    head("Job", "ms", "× argsort")
     for name, values in times.items():
-        _row(name, f"{1000 * min(values):.0f}", f"{min(values) / min(next(iter(times.values()))):.2f}")
+        row(name, f"{1000 * min(values):.0f}", f"{min(values) / min(next(iter(times.values()))):.2f}")
 
 
 def main() -> None:
@@ -218,7 +221,6 @@ def main() -> None:
     parser.add_argument("part", choices=parts)
     parser.add_argument("--trials", type=int, default=200, help="searches drawn for each cell")
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--figure", help="for methods: write the figure to this file")
     args = parser.parse_args()
     parts[args.part](args)
 

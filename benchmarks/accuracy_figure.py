@@ -8,13 +8,9 @@ from matplotlib.figure import Figure
 # Okabe and Ito's colours, which stay distinct for colour-blind readers.
 _STYLES = {
     "auto": ("#000000", "o", "-"),
-    "transfer": ("#0072B2", "s", "-"),
-    "separate": ("#009E73", "^", "-"),
-    "combined": ("#D55E00", "v", "-"),
     "transferred_fdr": ("#56B4E9", "s", "--"),
     "separate_fdr": ("#CC79A7", "^", "--"),
     "global_fdr": ("#E69F00", "v", "--"),
-    "true PEP": ("#888888", "x", ":"),
 }
 
 
@@ -26,17 +22,15 @@ def draw(sizes: Sequence[int], results: Mapping[str, np.ndarray], path: str) -> 
         colour, marker, line = _STYLES[name]
         style = {"color": colour, "marker": marker, "linestyle": line, "linewidth": 2.4 if name == "auto" else 1.2}
         errors.plot(100 * rows[:, 0], label=name, clip_on=False, **style)
-        power.plot(
-            [100 * found / size if size else np.nan for found, size in zip(rows[:, 1], sizes, strict=True)], **style
-        )
+        power.plot(rows[:, 1], **style)
     errors.axhspan(0, 1, color="#DDEEDD")
     errors.set_yscale("symlog", linthresh=1, linscale=0.6)
     errors.set_yticks([0, 1, 3, 10, 30, 100], labels=["0", "1", "3", "10", "30", "100"])
-    errors.set(title="Realised FDR at a stated 1 %", ylabel="%", ylim=(0, 100))
-    power.set(title="Correct PSMs accepted", ylabel="%", ylim=(0, 100))
+    errors.set(title="Real FDR at a stated 1 %", ylabel="%", ylim=(0, 100))
+    power.set(title="Correct PSMs accepted", ylim=(0, None))
     for axes in (errors, power):
         axes.set_xticks(range(len(sizes)), labels=map(str, sizes))
-        axes.set_xlabel("Correct PSMs in the group")
+        axes.set_xlabel("Correct peptides in the group")
         axes.spines[["top", "right"]].set_visible(False)
     figure.legend(loc="outside right center", frameon=False)
     figure.savefig(path, dpi=110)

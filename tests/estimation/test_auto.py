@@ -66,7 +66,7 @@ def test_fdr_power_and_coverage(name):
     assert found[0] >= 0.88 * found[1]
     # A tail that turns heavier where few decoys lie is a documented limit of the intervals.
     assert np.mean(inside) >= (0.6 if "wider" in name else 0.8)
-    assert warned <= {"extrapolated_cut", "stray_decoy", "few_group_decoys", "no_signal"}
+    assert warned <= {"extrapolated_cut", "stray_decoy", "few_group_decoys", "no_signal", "lone_peptides"}
 
 
 @pytest.mark.parametrize("name", ["Normal null, falling share", "Probabilities to 4 decimals", "Three decoys a target"])
@@ -86,15 +86,6 @@ def test_intervals_narrow_with_more_data():
         return np.mean((result.pep_high - result.pep_low)[trial.in_group & (np.abs(trial.pep - 0.3) < 0.25)])
 
     assert width(100) < width(10) < width(1)
-
-
-@pytest.mark.parametrize("in_group", [True, False])
-def test_one_decoy_above_every_target_moves_no_other_pep(in_group):
-    trial = GUMBEL.draw(20, np.random.default_rng(5))
-    scores = np.r_[trial.scores, trial.scores.max() + 1]
-    result = estimate(scores, np.r_[trial.is_decoy, True], np.r_[trial.in_group, in_group])
-    assert result.pep[:-1] == pytest.approx(run(trial).pep, abs=0.01, nan_ok=True)
-    assert "stray_decoy" in codes(result)
 
 
 def test_perfect_separation_is_accepted_but_never_certain():

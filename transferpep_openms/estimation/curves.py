@@ -18,9 +18,10 @@ def group_curves(search: Sample, group: Sample, fit: GroupFit, decoy_ratio: floa
     x = np.linspace(*fences(search.x), _BINS + 1)
     edges = np.r_[-1e150, x[1:-1], 1e150]  # The outer bins take in the outliers.
     model, by_bin = fit.model(x), fit.model(edges)
-    all_decoys, decoys = count_above(search.decoys, x), count_above(group.decoys, x)
+    search, peptides = search.by_peptide(), group.by_peptide()  # The shares are fitted to peptides.
+    all_decoys, decoys = count_above(search.decoys, x), count_above(peptides.decoys, x)
     all_correct = count_above(search.targets, x) - all_decoys / decoy_ratio
-    correct = count_above(group.targets, x) - decoys / decoy_ratio
+    correct = count_above(peptides.targets, x) - decoys / decoy_ratio
     curves = {
         "x": x,
         "targets": -np.diff(count_above(group.targets, edges)),

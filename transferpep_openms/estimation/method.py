@@ -8,8 +8,9 @@ from typing import Any, Protocol
 import numpy as np
 
 from ..notices import Notice
+from .priors import Priors
 from .qvalues import mean_above, tie_starts
-from .results import Bools, Floats
+from .results import Bools, Floats, Ints
 from .scale import Scale
 
 # No PEP is smaller, so that its logarithm and its single-precision copy are finite and not 0.
@@ -24,6 +25,7 @@ class Options:
     bandwidth: float | None
     plus_one: bool
     decoy_ratio: float
+    priors: Priors
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,20 @@ class Sample:
     scores: Floats
     is_decoy: Bools
     scale: Scale
+    # For each PSM, the position of its peptide's best PSM among these. None if no peptide has more than one.
+    best: Ints | None = None
+
+    @cached_property
+    def is_best(self) -> Bools:
+        return np.ones(len(self.scores), bool) if self.best is None else self.best == np.arange(len(self.best))
+
+    def by_peptide(self) -> "Sample":
+        """Each peptide's best PSM."""
+        return self if self.best is None else self._best_psms
+
+    @cached_property
+    def _best_psms(self) -> "Sample":
+        return Sample(self.scores.compress(self.is_best), self.is_decoy.compress(self.is_best), self.scale)
 
     @cached_property
     def x(self) -> Floats:

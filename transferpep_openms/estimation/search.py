@@ -12,6 +12,7 @@ from .auto import AutoPep
 from .counting import GlobalFdr, SeparateFdr, TransferredFdr
 from .curves import group_curves
 from .method import Method, Options, Sample
+from .priors import LEARNT, Priors
 from .results import Bools, Estimate, EstimationError, Floats, Ints
 from .scale import choose_scale
 from .semiparametric import CombinedPep, SeparatePep
@@ -37,14 +38,24 @@ class SearchFit:
     `warnings` holds those that concern the search. Each group's own come with its estimate.
     """
 
-    def __init__(self, scores: Floats, is_decoy: Bools, method: str, higher_is_better: bool, options: Options) -> None:
+    def __init__(
+        self,
+        scores: Floats,
+        is_decoy: Bools,
+        method: str,
+        higher_is_better: bool,
+        options: Options,
+        peptides: Ints | None = None,
+    ) -> None:
         self._scores, self._is_decoy, self._options = scores, is_decoy, options
+        self._peptides = peptides
         self._name, self._higher_is_better = method, higher_is_better
         order, ascending = self._rank(scores)
         decoy = is_decoy[order]
         if not decoy.any():
             raise EstimationError("No decoy has a score, so errors cannot be estimated. Search with decoy sequences.")
-        self._search = Sample(ascending, decoy, choose_scale(ascending, ascending.compress(decoy)))
+        scale = choose_scale(ascending, ascending.compress(decoy))
+        self._search = Sample(ascending, decoy, scale, self._best(order))
         self._method = _METHODS[method](self._search, options)
         self.warnings: tuple[Notice, ...] = self._method.warnings
         if method != "auto":
@@ -55,8 +66,7 @@ class SearchFit:
 
         `level` is the FDR at which the support for the cut is checked. It changes warnings, and no number.
         """
-        rows = self._rows(members)
-        return self._estimate(self._scores[rows], self._is_decoy[rows], level)
+        return self._estimate(self._rows(members), level)
 
     def curves(self, members: ArrayLike) -> dict[str, Any]:
         """Return a group's plot data as JSON-able lists, or None for what the method does not fit.
@@ -69,21 +79,20 @@ class SearchFit:
         "best_group_decoy".
         """
         rows = self._rows(members)
-        order, ascending = self._rank(self._scores[rows])
-        group = Sample(ascending, self._is_decoy[rows][order], self._search.scale)
+        _, group = self._group(rows, self._scores[rows], self._is_decoy[rows])
         curves = group_curves(self._search, group, self._method.fit(group, 0.01), self._options.decoy_ratio)
         return {"axis": self._search.scale.label(self._higher_is_better), **curves}
 
-    def _estimate(self, scores: Floats, is_decoy: Bools, level: float) -> Estimate:
+    def _estimate(self, rows: Ints, level: float) -> Estimate:
         if not 0 < level <= 1:
             raise EstimationError(f"level must be above 0 and at most 1, not {level}.")
-        order, ascending = self._rank(scores)
-        group = Sample(ascending, is_decoy[order], self._search.scale)
+        scores, is_decoy = self._scores[rows], self._is_decoy[rows]
+        order, group = self._group(rows, scores, is_decoy)
         fit = self._method.fit(group, level)
         warnings = fit.warnings
         if self._name != "auto":
             warnings += check_counts(self._search, group, self._options.decoy_ratio)
-        del group, ascending
+        del group
         columns, unscored = {}, np.isnan(scores)
         for name in _COLUMNS:
             columns[name] = np.full(len(scores), 1.0 if name in fit.columns else np.nan)
@@ -91,7 +100,7 @@ class SearchFit:
                 columns[name][order] = fit.columns.pop(name)  # Popping keeps the peak memory of a large group down.
         if unscored.any():
             message = f"PSMs without a score ({unscored.sum()}) are left out of the fit, with a PEP and q-value of 1."
-            warnings += (Notice("missing_scores", message),)
+            warnings += (Notice("missing_scores", message, "If they should count, choose a score that every PSM has."),)
         details = {"method": self._name, "scale": self._search.scale.label(self._higher_is_better), **fit.details}
         return Estimate(
             **columns,
@@ -101,6 +110,22 @@ class SearchFit:
             _is_decoy=is_decoy,
             _higher_is_better=self._higher_is_better,
         )
+
+    def _group(self, rows: Ints, scores: Floats, is_decoy: Bools) -> tuple[Ints, Sample]:
+        """Return the positions among `rows` from worst to best, and those PSMs."""
+        order, ascending = self._rank(scores)
+        best = None if self._peptides is None else self._best(rows[order])
+        return order, Sample(ascending, is_decoy[order], self._search.scale, best)
+
+    def _best(self, ranked: Ints) -> Ints | None:
+        """For rows from worst to best, the position of the last one of each one's peptide. See `Sample.best`."""
+        if self._peptides is None:
+            return None
+        peptides, positions = self._peptides[ranked], np.arange(len(ranked))
+        last = np.empty(2 * len(self._peptides), np.intp)  # Only the entries of these peptides are touched.
+        last[peptides] = positions  # Of repeated indices, the last one's value stays.
+        best = last[peptides]
+        return None if (best == positions).all() else best
 
     def _rank(self, scores: Floats) -> tuple[Ints, Floats]:
         """Return the rows that have a score, from worst to best, and their scores with higher as better."""
@@ -132,6 +157,8 @@ def fit_search(
     bandwidth: float | None = None,
     plus_one: bool = False,
     decoy_ratio: float = 1.0,
+    peptides: ArrayLike | None = None,
+    priors: Priors = LEARNT,
 ) -> SearchFit:
     """Fit a whole search, so that each of many groups costs time only in its own size.
 
@@ -152,6 +179,11 @@ def fit_search(
         For the counting methods: use (D + 1) / T instead of D / T.
     decoy_ratio
         The number of decoy candidates for each target candidate.
+    peptides
+        For "auto": each PSM's modified sequence, or any other label that the PSMs of one peptide share. They then count
+        as one piece of evidence. By default every row is independent. The published methods ignore it.
+    priors
+        For "auto". The benchmarks pass others, to judge a search with priors that were learnt without it.
 
     Raises
     ------
@@ -171,8 +203,11 @@ def fit_search(
         raise EstimationError(f"scores must be numbers: {error}.") from error
     if values.ndim != 1:
         raise EstimationError(f"scores must be one-dimensional, not of shape {values.shape}.")
-    options = Options(None if case == "auto" else int(case), bandwidth, bool(plus_one), float(decoy_ratio))
-    return SearchFit(values, _mask("is_decoy", is_decoy, len(values)), method, bool(higher_is_better), options)
+    options = Options(None if case == "auto" else int(case), bandwidth, bool(plus_one), float(decoy_ratio), priors)
+    decoy = _mask("is_decoy", is_decoy, len(values))
+    # A target and a decoy are never one peptide, whatever their labels.
+    codes = None if peptides is None or method != "auto" else 2 * _numbered(peptides, len(values)) + decoy
+    return SearchFit(values, decoy, method, bool(higher_is_better), options, codes)
 
 
 def estimate(
@@ -187,6 +222,7 @@ def estimate(
     plus_one: bool = False,
     decoy_ratio: float = 1.0,
     level: float = 0.01,
+    peptides: ArrayLike | None = None,
 ) -> Estimate:
     """Estimate the PEP and q-value of each PSM of one group, from the whole search.
 
@@ -194,7 +230,7 @@ def estimate(
     Its warnings are those of the search and of the group. See `fit_search` and `SearchFit.estimate` for the rest.
     """
     options: dict[str, Any] = {"case": case, "bandwidth": bandwidth, "plus_one": plus_one, "decoy_ratio": decoy_ratio}
-    fit = fit_search(scores, is_decoy, method, higher_is_better, **options)
+    fit = fit_search(scores, is_decoy, method, higher_is_better, peptides=peptides, **options)
     in_group = _mask("in_group", in_group, len(fit._scores))
     result = fit.estimate(np.flatnonzero(in_group), level)
     columns: dict[str, Any] = {name: np.full(len(in_group), np.nan) for name in _COLUMNS}
@@ -203,6 +239,24 @@ def estimate(
     return replace(
         result, **columns, warnings=fit.warnings + result.warnings, _scores=fit._scores, _is_decoy=fit._is_decoy
     )
+
+
+def _numbered(peptides: ArrayLike, length: int) -> Ints:
+    """Number the peptides, with numbers from 0 to below `length`."""
+    labels = np.asarray(peptides)
+    if labels.shape != (length,):
+        raise EstimationError(
+            f"peptides must have one entry for each of the {length} scores, not shape {labels.shape}."
+        )
+    if labels.dtype.kind in "iu":
+        if labels.min(initial=0) >= 0 and labels.max(initial=0) < length:
+            return labels.astype(np.intp, copy=False)
+        return np.unique(labels, return_inverse=True)[1]
+    numbers: dict[Any, int] = {}
+    codes = np.fromiter((numbers.setdefault(label, len(numbers)) for label in labels.tolist()), np.intp, length)
+    if not all(isinstance(label, str | bytes | int | float) and label == label and label != "" for label in numbers):
+        raise EstimationError("peptides must hold a text or a number for every PSM. Some are missing or empty.")
+    return codes
 
 
 def _mask(name: str, values: ArrayLike, length: int) -> Bools:

@@ -98,8 +98,8 @@ class KernelMixture:
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
-        message = f"The mixture fit did not converge in {_MAX_ITERATIONS} iterations. Try another bandwidth or method."
-        return () if self.converged else (Notice("not_converged", message),)
+        message = f"The mixture fit did not converge in {_MAX_ITERATIONS} iterations."
+        return () if self.converged else (Notice("not_converged", message, "Try another bandwidth or method."),)
 
 
 def upper_tail(density: Floats) -> Floats:

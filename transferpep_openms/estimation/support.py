@@ -18,9 +18,12 @@ class LowScores(NamedTuple):
 
     targets: int
     decoys: int
+    by_peptide: bool = False
 
     def __str__(self) -> str:
-        return f"{_counted(self.targets, 'target')} and {_counted(self.decoys, 'decoy')}"
+        return (
+            f"{_counted(self.targets, 'target', self.by_peptide)} and {_counted(self.decoys, 'decoy', self.by_peptide)}"
+        )
 
     def targets_exceed(self, ratio: float) -> bool:
         """Are there significantly more than `ratio` targets for each decoy?"""
@@ -38,30 +41,33 @@ def decoys_are_missing(low: LowScores, search: LowScores, group_targets: float, 
 
 
 def missing_decoys(low: LowScores, consequence: str) -> Notice:
-    message = (
+    cause = (
         f"The group has {low} among the low scores: far too few decoys, as after a second-pass search, or when a group "
         f"is chosen by its targets. {consequence}"
     )
-    return Notice("missing_group_decoys", message)
+    remedy = (
+        "If you can, search in one pass, against a database in which decoys can belong to the group. Otherwise treat "
+        "the group's numbers as rough."
+    )
+    return Notice("missing_group_decoys", cause, remedy)
 
 
 def thin_search(search: Sample) -> tuple[Notice, ...]:
-    if len(search.decoys) >= _FEW_DECOYS:
+    if (decoys := len(search.by_peptide().decoys)) >= _FEW_DECOYS:
         return ()
-    decoys = _counted(len(search.decoys), "decoy")
-    return (Notice("few_decoys", f"The search has only {decoys}, so the estimates are rough. Pool several runs."),)
+    cause = f"The search has only {_counted(decoys, 'decoy', search.best is not None)}, so the estimates are rough."
+    return (Notice("few_decoys", cause, "Pool several runs."),)
 
 
 def thin_group(group: Sample) -> tuple[Notice, ...]:
     if group.is_decoy.all():
-        return (Notice("no_targets", "The group has no targets."),)
-    if len(group.decoys) >= _FEW_GROUP_DECOYS:
+        remedy = "If you expected some, check the group's selector and the search settings."
+        return (Notice("no_targets", "The group has no targets.", remedy),)
+    if (decoys := np.count_nonzero(group.by_peptide().is_decoy)) >= _FEW_GROUP_DECOYS:
         return ()
-    message = (
-        f"The group has {_counted(len(group.decoys), 'decoy')}, so its share of the incorrect matches is poorly known. "
-        "Check that decoys can belong to it."
-    )
-    return (Notice("few_group_decoys", message),)
+    counted = _counted(int(decoys), "decoy", group.best is not None)
+    cause = f"The group has {counted}, so its share of the incorrect matches is poorly known."
+    return (Notice("few_group_decoys", cause, "Check that decoys can belong to it."),)
 
 
 def check_counts(search: Sample, group: Sample, decoy_ratio: float) -> tuple[Notice, ...]:
@@ -76,5 +82,6 @@ def check_counts(search: Sample, group: Sample, decoy_ratio: float) -> tuple[Not
     return thin_group(group)
 
 
-def _counted(number: int, noun: str) -> str:
+def _counted(number: int, noun: str, by_peptide: bool) -> str:
+    noun += " peptide" * by_peptide
     return f"{number or 'no'} {noun}{'' if number == 1 else 's'}"

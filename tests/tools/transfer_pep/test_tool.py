@@ -33,11 +33,40 @@ def test_each_method_gives_the_numbers_of_the_estimator(run, search, hits, metho
     assert list(found.table.columns[:11]) == [*CONTRACT, "pep", "q_value"]
     assert (found.table["groups"] == np.where(is_phospho, "p", "rest")).all()
     for name, members in (("p", is_phospho), ("rest", ~is_phospho)):
-        wanted = estimate(best["expect"], best["is_decoy"], members, method, higher_is_better=False)
+        wanted = estimate(best["expect"], best["is_decoy"], members, method, False, peptides=best["peptide"])
         for column in ("pep", "q_value", "q_high"):
             np.testing.assert_allclose(found.table[column][members], getattr(wanted, column)[members], rtol=1e-9)
         assert found.groups[name]["accepted"] == ((wanted.q_value <= 0.01) & ~best["is_decoy"]).sum()
         assert found.groups[name]["threshold"] == wanted.threshold(0.01)
+        assert found.groups[name]["least_fdr"] == pytest.approx(np.nanmin(wanted.q_value[~best["is_decoy"]]))
+        above_cut = members & best["is_decoy"] & (best["expect"] <= (wanted.threshold(0.01) or -1))
+        assert found.groups[name]["accepted_decoys"] == above_cut.sum()
+
+
+def lone_peptide_table(path, with_sequences=True):
+    """The group `rare` has half of the incorrect matches, and one high-scoring peptide with 30 PSMs."""
+    rng = np.random.default_rng(0)
+    scores = np.r_[rng.gumbel(size=2000), rng.normal(12, 3, 1000), rng.normal(15, 1, 30)]
+    rows = np.arange(len(scores))
+    sequences = ["".join(letters) + "K" for letters in rng.choice(list("ADEFGHNPQSTVWY"), (3001, 10))]
+    table = pd.DataFrame({"score": scores, "is_decoy": rows < 1000, "peptide": np.array(sequences)[rows.clip(0, 3000)]})
+    table["kind"] = np.where((rows < 2000) & (rows % 2 == 0) | (rows >= 3000), "rare", "usual")
+    table.drop(columns=[] if with_sequences else "peptide").to_csv(path, index=False)
+    return "-in", path, "-score", "score", "-score_direction", "higher", "-groups", "rare=meta:kind=rare"
+
+
+def test_the_summary_and_the_report_say_that_a_lone_peptide_limits_its_group(run, tmp_path):
+    arguments = lone_peptide_table(tmp_path / "psms.csv")
+    found = run(*arguments, "-out_report", tmp_path / "report.html")
+    group = found.groups["rare"]
+    assert (group["accepted"], group["accepted_decoys"]) == (0, 0)
+    assert "lone_peptides" in found.codes
+    assert "only one lone peptide stands out" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert run(*arguments, "-fdr", repr(group["least_fdr"])).groups["rare"]["accepted"] > 0
+
+
+def test_psms_without_sequences_count_as_independent(run, tmp_path):
+    assert run(*lone_peptide_table(tmp_path / "psms.csv", with_sequences=False)).groups["rare"]["accepted"] >= 30
 
 
 def test_the_tool_offers_every_method():

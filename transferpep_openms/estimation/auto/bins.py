@@ -18,7 +18,7 @@ class Bins:
     """The search's counts. `edges` lie between the bins, so the first and the last bin are open.
 
     `centres` are the bins' median scores. `tail_scale` is roughly the distance over which the best decoys thin out by a
-    factor of e. Decoys above `decoy_limit` are not counted.
+    factor of e.
     """
 
     edges: Floats
@@ -26,52 +26,45 @@ class Bins:
     targets: Floats
     decoys: Floats
     tail_scale: float
-    decoy_limit: float
     top_is_spike: bool
 
     @property
     def decoys_from(self) -> Floats:
         """The decoys in each bin and above it."""
-        return np.cumsum(self.decoys[::-1])[::-1]
+        return above(self.decoys)
 
     def count(self, sample: Sample) -> tuple[Floats, Floats]:
         """Return a group's targets and decoys by bin."""
-        return _count(sample.x, self.edges) - _count(sample.decoys, self.edges), _count(
-            sample.decoys[sample.decoys <= self.decoy_limit], self.edges
-        )
+        decoys = self.count_all(sample.decoys)
+        return self.count_all(sample.x) - decoys, decoys
+
+    def count_all(self, ascending: Floats) -> Floats:
+        return _count(ascending, self.edges)
+
+
+def above(by_bin: Floats) -> Floats:
+    """The sum over each bin and those above it."""
+    return np.cumsum(by_bin[::-1])[::-1]
 
 
 def make_bins(search: Sample) -> Bins:
-    x, decoys = search.x, _without_stray(search)
+    x, decoys = search.x, search.decoys
     scale = _tail_scale(decoys, x)
     edges = _rank_edges(x, decoys, scale)
     spike = len(x) >= _SPIKE and x[-_SPIKE] == x[-1]
-    # The two best PSMs do not stretch the bins, however far out they are.
-    reach = max(x[max(len(x) - 3, 0)], decoys[-1] + 8 * scale, edges[-1] + scale) - edges[-1]
+    # The two best PSMs, be they targets or decoys, do not stretch the bins, however far out they are.
+    reach = max(x[max(len(x) - 3, 0)], decoys[max(len(decoys) - 3, 0)] + 10 * scale, edges[-1] + scale) - edges[-1]
     tail = _between_ties(edges[-1] + _widening(_STEP * scale, reach), x)
     edges = np.unique(np.r_[edges, tail[tail < x[-1]] if spike else tail])
     bounds = np.r_[0, np.searchsorted(x, edges), len(x)]
     middles = np.r_[edges[0] - scale, (edges[1:] + edges[:-1]) / 2, edges[-1] + scale]
     medians = x[np.minimum((bounds[1:] + bounds[:-1]) // 2, len(x) - 1)]
     centres = np.where(np.diff(bounds) >= _SPIKE, medians, middles)
-    return Bins(edges, centres, _count(search.targets, edges), _count(decoys, edges), scale, float(decoys[-1]), spike)
+    return Bins(edges, centres, _count(search.targets, edges), _count(decoys, edges), scale, spike)
 
 
 def _count(ascending: Floats, edges: Floats) -> Floats:
     return np.diff(np.searchsorted(ascending, edges), prepend=0, append=len(ascending)).astype(np.float64)
-
-
-def _without_stray(search: Sample) -> Floats:
-    """Leave out a best decoy that stands far from the others, and above nearly all the targets beyond them.
-
-    It is more likely a real peptide in the decoy database than a sample of chance matches. A heavy tail keeps its say,
-    since it shows in the next decoys as well.
-    """
-    decoys, targets = search.decoys, search.targets
-    if len(decoys) < 20 or decoys[-1] - decoys[-2] < 4 * _tail_scale(decoys[:-1], search.x):
-        return decoys
-    beyond_others, beyond_best = len(targets) - np.searchsorted(targets, decoys[-2:], "right")
-    return decoys[:-1] if beyond_best <= 0.05 * beyond_others else decoys
 
 
 def _tail_scale(decoys: Floats, x: Floats) -> float:

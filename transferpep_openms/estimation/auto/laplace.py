@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtri, softmax
 
-from ..results import Floats
+from ..results import Floats, Ints
 
 DRAWS = 256
 _MAX_STEPS = 100
@@ -33,10 +33,14 @@ class Posterior:
     def mean(self) -> Floats:
         return self.weights @ self.modes
 
+    @property
+    def drawn(self) -> Ints:
+        """The model that each draw comes from."""
+        return np.searchsorted(np.cumsum(self.weights)[:-1], (np.arange(DRAWS // 2) + 0.5) / (DRAWS // 2)).repeat(2)
+
     def draw(self, stream: int) -> tuple[Floats, Floats]:
         """Return draws [draw, k] and the mode that each was drawn around. Other streams give independent draws."""
-        normals = standard_normals(self.modes.shape[1], stream)
-        model = np.searchsorted(np.cumsum(self.weights)[:-1], (np.arange(DRAWS // 2) + 0.5) / (DRAWS // 2)).repeat(2)
+        normals, model = standard_normals(self.modes.shape[1], stream), self.drawn
         roots = np.linalg.inv(np.linalg.cholesky(self.precisions))
         return self.modes[model] + (normals @ roots)[model, np.arange(DRAWS)], self.modes[model]
 
@@ -90,16 +94,14 @@ def gram(design: Floats, weights: Floats) -> Floats:
     return (design * weights[:, :, None]).swapaxes(-1, -2) @ design
 
 
-def leading_basis(covariance: Floats, size: int) -> Floats:
-    """Return `size` columns whose sum, with standard normal coefficients, has about this covariance."""
-    values, vectors = np.linalg.eigh(covariance)
+def smooth_basis(axis: Floats, length: float, size: int) -> Floats:
+    """A basis for curves of unit variance that change over distances of `length` (Matérn covariance, ν = 3/2).
+
+    The sum of its `size` columns, with standard normal coefficients, has about that covariance.
+    """
+    distance = np.sqrt(3) * np.abs(axis[:, None] - axis) / length
+    values, vectors = np.linalg.eigh((1 + distance) * np.exp(-distance))
     basis = (vectors * np.sqrt(np.maximum(values, 0)))[:, ::-1][:, :size]
     # An eigenvector's sign is arbitrary, and the fixed draws would pass that on to the results.
     basis *= np.where(np.linspace(1, 2, len(basis)) @ basis < 0, -1, 1)
     return np.pad(basis, ((0, 0), (0, size - basis.shape[1])))
-
-
-def smooth_basis(axis: Floats, length: float, size: int) -> Floats:
-    """A basis for curves of unit variance that change over distances of `length` (Matérn covariance, ν = 3/2)."""
-    distance = np.sqrt(3) * np.abs(axis[:, None] - axis) / length
-    return leading_basis((1 + distance) * np.exp(-distance), size)

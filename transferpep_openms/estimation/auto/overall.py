@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import logsumexp
 
+from ..priors import Priors
 from ..results import Floats
 from . import laplace
-from .bins import Bins
-from .tail import LEAST_DEPTH, depths, draw_tail
+from .bins import Bins, above
+from .tail import LEAST_DEPTH, Tail, depths, fit_tail
 
 TINY = 1e-60
 _TAIL_DECOYS = 100  # The tail model takes over from counting where fewer decoys are left.
@@ -22,6 +23,9 @@ _LUMP = 30.0  # A bin with about this many correct targets is trusted as much as
 class Overall:
     """Expected targets by bin, and posterior draws of them [draw, bin].
 
+    `incorrect` is the smooth fit of the chance matches, and `at_least` the same with a floor from the best decoys' own
+    count. `tail` has the outliers.
+
     `depth` is −log of the share of the decoys above each bin's middle, and grows more slowly beyond the best decoy.
     The first `counted` bins rest on counts, and the others on the tail model.
     """
@@ -29,21 +33,26 @@ class Overall:
     depth: Floats
     counted: int
     incorrect: Floats
+    at_least: Floats
     correct: Floats
     incorrect_draws: Floats
     correct_draws: Floats
+    tail: Tail
     converged: bool
 
 
-def fit_overall(bins: Bins, decoy_ratio: float) -> Overall:
+def fit_overall(bins: Bins, decoy_ratio: float, priors: Priors) -> Overall:
     depth = depths(bins)
     in_tail = (bins.decoys_from < _TAIL_DECOYS) & (depth >= LEAST_DEPTH)
     first = int(np.argmax(in_tail)) if in_tail.any() else len(depth) - 1
-    log_above, tail_converged = draw_tail(bins, first)
-    tail_draws = np.maximum(-np.diff(np.exp(log_above), append=0) / decoy_ratio, TINY)
-    null = np.r_[np.maximum(bins.decoys[:first], 0.5) / decoy_ratio, tail_draws.mean(axis=0)]
+    tail = fit_tail(bins, first, decoy_ratio, priors)
+    tail_draws = np.maximum(-np.diff(np.exp(tail.log_above), append=0) / decoy_ratio, TINY)
+    # Far out, the plain mean follows a few heavy draws and is several times the held-out decoys of real searches, while
+    # the median falls short of them. The mean of the square roots lies between, and matches them.
+    typical = np.sqrt(tail_draws).mean(axis=0) ** 2
+    null = np.r_[np.maximum(bins.decoys[:first], 0.5) / decoy_ratio, typical]
 
-    log_mean = logsumexp(log_above, axis=0)
+    log_mean = logsumexp(tail.log_above, axis=0)
     depth[first:] = depth[first] + log_mean[0] - log_mean
     deepest = np.log(bins.decoys.sum() + 1)
     depth = np.minimum(depth, deepest) + 4 * np.log1p(np.maximum(depth - deepest, 0) / 4)
@@ -58,7 +67,22 @@ def fit_overall(bins: Bins, decoy_ratio: float) -> Overall:
         factor = total / ((1 + decoy_ratio) * wrong[..., :first] + right[..., :first])
         wrong[..., :first] *= factor
         right[..., :first] *= factor
-    return Overall(depth, first, null, correct, incorrect_draws, correct_draws, converged and tail_converged)
+    # A smooth tail can miss a turn among the last few decoys, so their count is a floor wherever one is left.
+    # Under Jeffreys' prior, d decoys stand for d + 1/2.
+    seen = above(bins.decoys - tail.outliers.decoys)[first:]
+    floor = np.maximum(above(typical), (seen + np.minimum(seen, 1) / 2) / decoy_ratio)
+    at_least = np.r_[null[:first], np.maximum(-np.diff(floor, append=0), TINY)]
+    return Overall(
+        depth,
+        first,
+        null,
+        at_least,
+        correct,
+        incorrect_draws,
+        correct_draws,
+        tail,
+        converged and tail.posterior.converged,
+    )
 
 
 def _fit_correct(

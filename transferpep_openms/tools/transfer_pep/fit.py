@@ -1,13 +1,14 @@
 """Fits the pool: the PSMs once for all groups, and the peptides likewise."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...errors import IncompatibleInput, NoPsms
 from ...estimation import EstimationError, SearchFit, fit_search
 from ...estimation.qvalues import target_decoy_q
 from ...notices import Notice
 from ...progress import progress
-from ...psms.competition import oriented
+from ...psms.competition import digests, mix, oriented
 from ...psms.decoys import LOOKED_FOR
 from ...psms.scores import check_direction
 from ...psms.search import DECOY, TARGET
@@ -53,7 +54,15 @@ def search_fit(matches: Matches, pool: Pool, settings: Settings, method: str | N
     options = {**vars(settings.fitting), "method": method or settings.fitting.method}
     higher_is_better = pool.score.higher_is_better
     scores = oriented(matches.merit, higher_is_better)
-    return fit_search(scores, matches.is_decoy, higher_is_better=higher_is_better, **options)
+    peptides = None if matches is pool.peptides else _peptide_labels(matches)
+    return fit_search(scores, matches.is_decoy, higher_is_better=higher_is_better, peptides=peptides, **options)
+
+
+def _peptide_labels(psms: Matches) -> NDArray[np.uint64]:
+    """A label that the PSMs of one peptide share. A PSM without a sequence is taken for a peptide of its own."""
+    blank = digests([""])
+    is_unknown = psms.peptides >> np.uint64(1) == mix(blank, blank) >> np.uint64(1)
+    return np.where(is_unknown, np.arange(len(is_unknown), dtype=np.uint64), psms.peptides)
 
 
 def _fit_level(matches: Matches, pool: Pool, settings: Settings) -> LevelModel:

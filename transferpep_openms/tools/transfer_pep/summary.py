@@ -41,6 +41,8 @@ class GroupCounts(Counts):
     global_false_share: float | None
     accepted_alone: int
     threshold: float | None
+    accepted_decoys: int  # the group's decoys above its own cut
+    least_fdr: float | None  # at which the group accepts a target
     lookalikes: int  # targets that have another explanation
     demoted: int  # those of them that pass on their score, and not once the risk is counted
     fit: Mapping[str, Any]
@@ -138,6 +140,8 @@ class _Counter:
             is_marked = self._lookalikes[name].of(self._matches.peptides[targets]).text != ""
         sign = 1.0 if self._model.score.higher_is_better else -1.0
 
+        above_cut = rows[self._matches.is_decoy[rows] & (self._matches.merit[rows] >= alone.min(initial=np.inf))]
+
         false_share = None
         if counts.global_accepted and "pep" in self._level.columns:
             peps = self._level.values(name, self._matches, targets[self._passes_overall[targets]], ["pep"])["pep"]
@@ -150,11 +154,18 @@ class _Counter:
             global_false_share=false_share,
             accepted_alone=len(alone),
             threshold=sign * float(alone.min()) + 0.0 if len(alone) else None,
+            accepted_decoys=int(self._level.passes(name, self._matches, above_cut, self._fdr).sum()),
+            least_fdr=self._least_fdr(name, targets),
             lookalikes=int(is_marked.sum()),
             demoted=int((is_marked & ~passes & (merit >= self._level.curve(name).cut(self._fdr))).sum()),
             fit=dict(fitted.details) if fitted else {},
             warnings=[notice.about(name) for notice in (fitted.warnings if fitted else ())],
         )
+
+    def _least_fdr(self, name: str, targets: NDArray[np.intp]) -> float | None:
+        if not len(targets) or name not in self._level.groups:
+            return None
+        return float(self._level.values(name, self._matches, targets, ["q_value"])["q_value"].min())
 
 
 def log_summary(summary: TransferSummary) -> None:

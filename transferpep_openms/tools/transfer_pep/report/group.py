@@ -71,10 +71,9 @@ def _verdict(group: GroupSummary, members: Members, evidence: Evidence) -> Conte
     finding = f"{count(accepted)} of {counted(group.targets, 'target PSM')} accepted at {level} FDR."
     if group.threshold is None:
         finding = f"No PSM is accepted at {level} FDR."
-        least = members.values["q_value"][~members.is_decoy].min()
         detail = (
-            f"The best of its {counted(group.targets, 'target')} would need an FDR of {percent(least)}. Some may "
-            "still be correct, but the scores cannot single them out."
+            f"The best of its {counted(group.targets, 'target')} would need an FDR of {percent(group.least_fdr or 1)}. "
+            "Some may still be correct, but the scores cannot single them out."
         )
     else:
         detail = f"Its cut: {score.name} {wording.threshold(group.threshold, score.higher_is_better)}."
@@ -90,6 +89,8 @@ def _fit_in_numbers(group: GroupSummary, members: Members, evidence: Evidence) -
     pairs = [("Targets / decoys", f"{count(group.targets)} / {count(group.decoys)}")]
     accepted = np.flatnonzero((members.values["q_value"] <= evidence.fdr) & ~members.is_decoy)
     if len(accepted):
+        passing = f"{count(group.accepted_alone)} / {count(group.accepted_decoys)}"
+        pairs.append(("Targets / decoys that pass its cut", passing))
         last = accepted[members.values["q_value"][accepted].argmax()]
         worst = {key: values[last] for key, values in members.values.items()}
         pairs.append(("FDR of the PSMs that pass its cut", percent(worst["q_value"])))
