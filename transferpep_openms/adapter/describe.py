@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ..errors import InputCorrupt
 from ..psms import search as names
 from ..psms.known_scores import original_name
-from ..psms.notation import PROFORMA, parse_peptide
+from ..psms.notation import MAX_PEPTIDE_TEXT, PROFORMA, parse_peptide
 from ..psms.search import DECOY, TARGET, UNLABELLED, Modification, ReadOptions, Search, hit_table
 from ..psms.tolerance import Tolerance, stated
 from ..psms.unimod import C_TERM, N_TERM, PROTON, SITE_MASS
@@ -161,19 +161,22 @@ def _add_main_scores(document: Document, spectra: Items, values: dict[str, np.nd
 def _peptide_columns(hits: Items, mz: NDArray[np.float64], path: str) -> dict[str, Any]:
     encoded = pc.dictionary_encode(hits["sequence"])
     codes = encoded.indices.to_numpy()
-    peptides, forms, masses = (np.empty(len(encoded.dictionary), kind) for kind in (object, object, np.float64))
+    # Most peptides have no modification, and need no parser.
+    peptides, masses = encoded.dictionary.to_numpy(zero_copy_only=False), np.empty(len(encoded.dictionary))
+    forms = np.empty(len(peptides), object)
+    forms.fill(())
     shared: dict[tuple[Modification, ...], tuple[Modification, ...]] = {}
+    try:
+        is_long = np.asarray(pc.binary_length(encoded.dictionary)) > MAX_PEPTIDE_TEXT
+        for row in np.flatnonzero(
+            is_long | np.asarray(pc.match_substring_regex(encoded.dictionary, "[^A-Z]"))
+        ).tolist():
+            peptides[row], form, _, _ = parse_peptide(with_shifts(peptides[row]))
+            forms[row] = shared.setdefault(form, form)
+    except InputCorrupt as error:
+        raise InputCorrupt(f"In '{path}', {error}. Mend or remove that hit.") from error
     for start in range(0, len(peptides), _PEPTIDES_AT_ONCE):
         part = slice(start, start + _PEPTIDES_AT_ONCE)
-        try:
-            parsed = [
-                parse_peptide(with_shifts(text)) if text else ("", (), "", "")
-                for text in encoded.dictionary[part].to_pylist()
-            ]
-        except InputCorrupt as error:
-            raise InputCorrupt(f"In '{path}', {error}. Mend or remove that hit.") from error
-        peptides[part] = [each[0] for each in parsed]
-        forms[part] = np.fromiter((shared.setdefault(each[1], each[1]) for each in parsed), object, len(parsed))
         masses[part] = peptide_masses(peptides[part].tolist(), forms[part].tolist())
     charges = hits.array("charge")
     observed = np.where((charges != 0) & (mz > 0), mz * np.abs(charges) - charges * PROTON, np.nan)

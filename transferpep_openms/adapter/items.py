@@ -42,10 +42,11 @@ def as_numbers(column: Any) -> NDArray[np.float64]:
 
 def as_text(column: Any) -> Any:
     """An Arrow column of numbers or text as text, in the spelling that both XML and OpenMS accept."""
-    text = pc.cast(column, TEXT)
-    if pa.types.is_floating(column.type) and pc.all(pc.is_finite(column)).as_py() is False:
-        return pc.replace_substring(pc.replace_substring(text, "inf", "INF"), "nan", "NaN")
-    return text
+    if not pa.types.is_floating(column.type):
+        return pc.cast(column, TEXT)
+    encoded = pc.dictionary_encode(whole(column))  # error rates have few different values
+    text = encoded.dictionary.cast(TEXT)
+    return pc.replace_substring(pc.replace_substring(text, "inf", "INF"), "nan", "NaN").take(encoded.indices)
 
 
 def as_objects(column: Any, missing: Any = None) -> NDArray[np.object_]:

@@ -142,21 +142,19 @@ def decide(search: Search, decoy_string: str | None = None) -> Decoys:
     codes, protein_sets = distinct(search.hits["proteins"])
     accessions = {accession for proteins in protein_sets for accession in proteins}
 
-    def by_proteins(decoys: Collection[str]) -> NDArray[np.int8]:
-        def label(proteins: tuple[str, ...]) -> int:
-            return (DECOY if all(name in decoys for name in proteins) else TARGET) if proteins else UNLABELLED
+    def by_proteins(decoys: set[str]) -> NDArray[np.int8]:
+        labels = [(DECOY if decoys.issuperset(each) else TARGET) if each else UNLABELLED for each in protein_sets]
+        return np.array(labels, np.int8)[codes]
 
-        return np.array([label(proteins) for proteins in protein_sets], np.int8)[codes]
-
-    def by_tag(tag: Tag | None) -> NDArray[np.int8]:
-        return by_proteins(set(filter(tag.marks, accessions)) if tag else ())
+    def marked_by(tag: Tag | None) -> set[str]:
+        return set(filter(tag.marks, accessions)) if tag else set()
 
     declared = declared_tag(accessions, search.decoy_pattern)
     flagged = {name for name, protein in search.proteins.items() if protein.get("is_decoy")}
     labelled = np.where(stated == UNLABELLED, by_proteins(flagged), stated) if flagged else stated
     if decoy_string or not (labelled == DECOY).any():
         tag = (None if decoy_string else declared) or find_tag(accessions, decoy_string)
-        tagged = by_tag(tag)
+        tagged = by_proteins(marked_by(tag))
         doubts = (_MAYBE_PSEUDOGENES,) if tag and _PSEUDO in tag.prefixes and not (decoy_string or declared) else ()
         return Decoys(np.where(tagged == UNLABELLED, stated, tagged), tag, str(tag or NONE_FOUND), doubts)
 
@@ -164,7 +162,8 @@ def decide(search: Search, decoy_string: str | None = None) -> Decoys:
         return [protein_sets[code] for code in np.unique(codes[labelled == label]).tolist()]
 
     tag = _tag_behind_labels(proteins_of(DECOY), proteins_of(TARGET), declared)
-    tagged = by_tag(tag)
+    marked = marked_by(tag)
+    tagged = by_proteins(marked)
     label = np.where(labelled == UNLABELLED, tagged, labelled)
     if tag is None:
         if not flagged and (stated == UNLABELLED).any() and (stated == TARGET).any():
@@ -175,7 +174,7 @@ def decide(search: Search, decoy_string: str | None = None) -> Decoys:
     to_decoy = (label == TARGET) & (tagged == DECOY)
     # Some programs label a peptide by its first protein alone. One that a target protein holds too is a target. But in
     # a table, what looks like a second protein may be the rest of an accession that holds a separator.
-    has_tag = np.array([any(map(tag.marks, proteins)) for proteins in protein_sets], bool)[codes]
+    has_tag = np.array([not marked.isdisjoint(proteins) for proteins in protein_sets], bool)[codes]
     to_target = (label == DECOY) & has_tag & (tagged == TARGET) & (search.format != "table")
     label[to_decoy], label[to_target] = DECOY, TARGET
     remarks = (
@@ -210,9 +209,8 @@ def _tag_behind_labels(
         ends = (at for at in range(len(start), 0, -1) if any(name[at:] in only_targets for name in only_decoys))
         candidates += [Tag(prefixes=(start[:at],)) for at in ends]
     for tag in filter(None, candidates):
-        covers = sum(any(map(tag.marks, proteins)) for proteins in decoy_hits if proteins) >= 0.9 * sum(
-            map(bool, decoy_hits)
-        )
+        marked = set(filter(tag.marks, of_decoys))
+        covers = sum(not marked.isdisjoint(proteins) for proteins in decoy_hits) >= 0.9 * sum(map(bool, decoy_hits))
         if covers and sum(map(tag.marks, only_targets)) <= 0.5 * len(only_targets):
             return tag
     return None

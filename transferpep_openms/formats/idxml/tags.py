@@ -60,8 +60,8 @@ def stretches(chunks: Iterable[bytes]) -> Iterator[Stretch]:
         end = max(text.rfind(b"<"), 0)
         text, rest = text[:end], text[end:]
         if not (stretch := _cut(text)):
-            text, unfinished = _tidied(text)
-            stretch, rest = _cut(text), unfinished + rest
+            text, unfinished = _without_remarks(text)
+            stretch, rest = _cut(text) or _cut(_tidied(text)), unfinished + rest
         if tag := _TAG.match(rest):
             rest = tag[0]
         if not stretch:
@@ -96,10 +96,14 @@ def _cut(text: bytes) -> Stretch | None:
     return Stretch(_plain(pieces.take(np.arange(1, len(pieces), 2))), codes, markups)
 
 
-def _tidied(text: bytes) -> tuple[bytes, bytes]:
-    """The tags alone, each with an attribute and with double quotes; and a comment or its like that is yet to end."""
-    *parts, last = _REMARK.split(text)
-    text = b"".join([*parts[::2], last])
+def _without_remarks(text: bytes) -> tuple[bytes, bytes]:
+    """The text without comments and their like; and the start of one that is yet to end."""
+    parts = _REMARK.split(text)
+    return b"".join(parts[::2]), b"".join(filter(None, parts[1::2]))
+
+
+def _tidied(text: bytes) -> bytes:
+    """The tags alone, each with an attribute and with double quotes."""
     tags = _TAG.findall(text)
     if len(tags) < text.count(b"<"):
         raise Malformed("a tag is broken")
@@ -110,7 +114,7 @@ def _tidied(text: bytes) -> tuple[bytes, bytes]:
             )
         elif b'"' not in tag and not tag.startswith(b"</"):
             tags[number] = b'%b %b=""%b>' % (tag.rstrip(b"/>"), FILLER.encode(), b"/" * tag.endswith(b"/>"))
-    return b"".join(tags), (parts[-1] if parts else None) or b""
+    return b"".join(tags)
 
 
 def _plain(values: Any) -> Any:
