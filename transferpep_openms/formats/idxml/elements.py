@@ -93,7 +93,8 @@ class _Nesting:
     def follow(self, stretch: Stretch, starts: NDArray[np.intp], kinds: NDArray[np.int8]) -> dict[str, NDArray[Any]]:
         """`starts` has the first value of each of the stretch's elements."""
         depths, places = self._depths(stretch, starts), self._counts.sum() + np.arange(len(kinds))
-        rows, parents, owners = (np.zeros(len(kinds), kind) for kind in (np.int32, np.int8, np.int32))
+        rows, owners = np.zeros((2, len(kinds)), np.int32)
+        parents = np.zeros(len(kinds), np.int8)
         counts = np.bincount(kinds, minlength=_FILE)
         for kind in np.flatnonzero(counts):
             rows[kinds == kind] = self._counts[kind] + np.arange(counts[kind])

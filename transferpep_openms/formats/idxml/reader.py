@@ -148,13 +148,13 @@ class _IdXmlReader:
         """A run for each ProteinIdentification, or IdentificationRun without one; and where each starts in the file."""
         settings, element = self._settings(), "ProteinIdentification"
         searches = []
-        for row in self._rows("IdentificationRun"):
-            if (reference := row["search_parameters_ref"]) not in settings:
+        for given in self._rows("IdentificationRun"):
+            if (reference := given["search_parameters_ref"]) not in settings:
                 raise Malformed(
                     f"an <IdentificationRun> refers to the unknown search parameters {str(reference)[:60]!r}"
                 )
-            engine, version = row["search_engine"] or "", row["search_engine_version"] or ""
-            searches.append(Run(engine, version, row["date"] or Run.date, settings[reference]))
+            engine, version = given["search_engine"] or "", given["search_engine_version"] or ""
+            searches.append(Run(engine, version, given["date"] or Run.date, settings[reference]))
 
         starts = self._places("IdentificationRun").tolist()
         runs = dict(zip(starts, searches, strict=True))
@@ -168,7 +168,8 @@ class _IdXmlReader:
                 zip(ids[bounds[row] : bounds[row + 1]].to_pylist(), own["accession"].to_pylist(), strict=True)
             )
             groups = {field: _pop_groups(values, name, accessions) for field, name in GROUP_NAMES.items()}
-            runs[starts[owner] if runs[starts[owner]] is searches[owner] else int(place)] = replace(
+            is_first = runs[starts[owner]] is searches[owner]  # of its IdentificationRun, whose place it then takes
+            runs[starts[owner] if is_first else int(place)] = replace(
                 searches[owner],
                 meta=values,
                 proteins=own,
