@@ -54,6 +54,12 @@ def test_values_arrive_and_only_the_named_outputs_come_back(cwltool, search, tmp
     assert [summary["parameters"][name] for name in ("method", "plus_one", "fdr")] == ["global_fdr", True, 2e-5]
 
 
+def test_a_job_that_gives_one_file_for_a_list_still_runs(cwltool, scored, tmp_path):
+    job = {"in": {"class": "File", "path": str(scored)}, "out_table": "proteins.tsv"}
+    (tmp_path / "job.json").write_text(json.dumps(job))
+    assert_holds(Path(cwltool("ProteinFDR", tmp_path / "job.json")["out_table_file"]["path"]), "tsv")
+
+
 def test_a_folder_of_outputs_comes_back(cwltool, jobs, tmp_path):
     job = {
         "in": {"class": "File", "path": str(jobs["PermuteDatabase"]["in"])},

@@ -19,7 +19,7 @@ KEEP = ["--preserve-environment", "PYTHONPATH"]
 
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
-    """Two runs with their decoys, one of them blank, and two runs with a separate decoy search."""
+    """Two runs with their decoys, one of them blank; one in a folder; and two with a separate decoy search."""
     folder = tmp_path_factory.mktemp("study")
     whole = simulate(600, 0, proteins=20)
     files = {
@@ -27,6 +27,9 @@ def study(tmp_path_factory):
             write_idxml(hits, folder / f"{name}.idXML", run=name) for name, hits in (("a", whole), ("blank", whole[:0]))
         ]
     }
+    files["folder_runs"] = [folder / "d.idparquet"]
+    plain = write_idxml(simulate(600, 3, proteins=20), folder / "d.idXML", run="d")
+    assert main(["-in", plain, "-out", *files["folder_runs"], "-main_score", "keep"]) == 0
     for seed, name in enumerate("bc", 1):
         hits = simulate(600, seed, ranks=4, proteins=20)
         for side, is_decoy in (("target", False), ("decoy", True)):
@@ -47,7 +50,7 @@ def runner(request, scripts, missing, tmp_path):
 
 def test_whole_blank_and_paired_runs_get_the_single_command_s_files(runner, study, scripts, repository, tmp_path):
     def file(path):
-        return {"class": "File", "path": str(path)}
+        return {"class": "Directory" if path.is_dir() else "File", "path": str(path)}
 
     ini, job, whole = tmp_path / "peptides.ini", tmp_path / "job.json", tmp_path / "whole.tsv"
     assert main(["-write_ini", ini, "-level", "peptide"]) == 0
@@ -60,7 +63,7 @@ def test_whole_blank_and_paired_runs_get_the_single_command_s_files(runner, stud
     outputs = json.loads(result.stdout)
 
     inputs = [path for paths in study.values() for path in paths]
-    outs = [tmp_path / path.name for path in inputs]
+    outs = [tmp_path / f"{path.stem}.idXML" for path in inputs]
     assert main(["-ini", ini, "-in", *inputs, "-out", *outs, "-out_table", whole, "-groups", *GROUPS]) == 0
     scored = [Path(each["path"]).read_bytes() for each in (*outputs["scored"], *outputs["scored_decoys"])]
     assert scored == [out.read_bytes() for out in outs]
@@ -70,7 +73,7 @@ def test_whole_blank_and_paired_runs_get_the_single_command_s_files(runner, stud
         return pd.concat(tables).drop(columns="file").sort_values(["run", "spectrum"], ignore_index=True)
 
     tables = rows(*(each["path"] for each in outputs["tables"]))
-    assert len(tables) == 3 * 600, "each spectrum has one winner"
+    assert len(tables) == 4 * 600, "each spectrum has one winner"
     assert tables["peptide_q_value"].between(0, 0.01).sum() > 500
     pd.testing.assert_frame_equal(tables, rows(whole), check_exact=True)
     warnings = json.loads(Path(outputs["summary"]["path"]).read_text())["warnings"]

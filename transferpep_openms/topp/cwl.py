@@ -88,7 +88,9 @@ def _type(parameter: Parameter, base: str) -> Any:
     if base != "File" or not parameter.takes_folders:
         return base + "[]" * parameter.is_list + "?" * (not parameter.required)
     either = ["File", "Directory"]
-    kinds = [{"type": "array", "items": either}] if parameter.is_list else either
+    # A list of inputs may also be one alone, as in jobs that were written when ProteinFDR took only one.
+    alone = either if parameter.kind == "input-file" else []
+    kinds = [{"type": "array", "items": either}, *alone] if parameter.is_list else either
     return ["null"] * (not parameter.required) + kinds
 
 

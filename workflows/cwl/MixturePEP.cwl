@@ -5,7 +5,7 @@ doc: "Rescores identifications and estimates their error probabilities, with or 
 baseCommand: "MixturePEP"
 inputs:
   in:
-    type: [{"type": "array", "items": ["File", "Directory"]}]
+    type: [{"type": "array", "items": ["File", "Directory"]}, "File", "Directory"]
     doc: "Search results, not yet filtered with or without decoys: idXML, idparquet, mzIdentML, pepXML, Mascot .dat, Percolator .pin or a table, plain or compressed. Several files are estimated together."
     inputBinding:
       prefix: "-in"

@@ -5,7 +5,7 @@ doc: "Estimates a p-value and a q-value for each protein group."
 baseCommand: "ProteinFDR"
 inputs:
   in:
-    type: ["null", {"type": "array", "items": ["File", "Directory"]}]
+    type: ["null", {"type": "array", "items": ["File", "Directory"]}, "File", "Directory"]
     doc: "Scored proteins (idXML, idparquet or protXML), or PSMs with PEPs such as TransferPEP writes; not yet filtered, and with their decoys. Several files of PSMs are one study. Give either this or -spectra."
     inputBinding:
       prefix: "-in"
@@ -97,7 +97,7 @@ inputs:
     inputBinding:
       prefix: "-decoy_ratio"
   "null":
-    type: ["null", {"type": "array", "items": ["File", "Directory"]}]
+    type: ["null", {"type": "array", "items": ["File", "Directory"]}, "File", "Directory"]
     doc: "The searches of the same spectra against the databases from PermuteDatabase, each processed like the input. Their decoy proteins make the null distribution. Without them, the input's own decoys serve as one permutation. PEPs that were fitted to each search apart make this null slightly too low; -score avoids that."
     inputBinding:
       prefix: "-null"

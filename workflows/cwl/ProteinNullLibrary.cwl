@@ -5,12 +5,12 @@ doc: "Builds or extends a library of protein null distributions, for the inferre
 baseCommand: "ProteinNullLibrary"
 inputs:
   in:
-    type: ["null", {"type": "array", "items": ["File", "Directory"]}]
+    type: ["null", {"type": "array", "items": ["File", "Directory"]}, "File", "Directory"]
     doc: "The samples to add, one file each: proteins with probabilities (idXML or protXML), or PSMs with PEPs. With -null, give one sample."
     inputBinding:
       prefix: "-in"
   "null":
-    type: ["null", {"type": "array", "items": ["File", "Directory"]}]
+    type: ["null", {"type": "array", "items": ["File", "Directory"]}, "File", "Directory"]
     doc: "The searches of the same spectra against the databases from PermuteDatabase, each processed like the input. Their decoy proteins make the null distribution. Without them, the input's own decoys serve as one permutation. PEPs that were fitted to each search apart make this null slightly too low; -score avoids that."
     inputBinding:
       prefix: "-null"

@@ -5,7 +5,7 @@ doc: "Estimates how far to trust each identification in a small group, such as a
 baseCommand: "TransferPEP"
 inputs:
   in:
-    type: [{"type": "array", "items": ["File", "Directory"]}]
+    type: [{"type": "array", "items": ["File", "Directory"]}, "File", "Directory"]
     doc: "Search results, not yet filtered and with their decoys: idXML, idparquet, mzIdentML, pepXML, Mascot .dat, Percolator .pin or a table, plain or compressed. Several files are estimated together."
     inputBinding:
       prefix: "-in"

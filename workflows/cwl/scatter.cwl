@@ -5,12 +5,17 @@ doc: Extracts a compact table from each run, fits one model to all of them, and 
 requirements:
   MultipleInputFeatureRequirement: {}
   ScatterFeatureRequirement: {}
+  StepInputExpressionRequirement: {}
 
 inputs:
   runs:
     type: File[]
     default: []
     doc: The search results that hold both their targets and their decoys.
+  folder_runs:
+    type: Directory[]
+    default: []
+    doc: The same, for idparquet folders.
   target_runs:
     type: File[]
     default: []
@@ -32,13 +37,16 @@ inputs:
     type: File?
     doc: Any other parameters, from TransferPEP -write_ini.
   format:
-    type: {type: enum, symbols: [idXML, mzid]}
+    type: {type: enum, symbols: [idXML, mzid, idparquet]}
     default: idXML
 
 outputs:
-  scored: {type: "File[]", outputSource: [apply/scored, apply_pair/scored], linkMerge: merge_flattened}
-  scored_decoys: {type: "File[]", outputSource: apply_pair/scored_decoys}
-  tables: {type: "File[]", outputSource: [apply/table, apply_pair/table], linkMerge: merge_flattened}
+  scored:
+    type: {type: array, items: [File, Directory]}
+    outputSource: [apply/scored, apply_folder/scored, apply_pair/scored]
+    linkMerge: merge_flattened
+  scored_decoys: {type: {type: array, items: [File, Directory]}, outputSource: apply_pair/scored_decoys}
+  tables: {type: "File[]", outputSource: [apply/table, apply_folder/table, apply_pair/table], linkMerge: merge_flattened}
   model: {type: File, outputSource: fit/model}
   summary: {type: File, outputSource: fit/summary}
   report: {type: File, outputSource: fit/report}
@@ -46,13 +54,18 @@ outputs:
 steps:
   extract:
     scatter: run
-    in: {run: runs, groups: groups, group_proteins: group_proteins, database: database, ini: ini}
+    in:
+      run: {source: [runs, folder_runs], linkMerge: merge_flattened}
+      groups: groups
+      group_proteins: group_proteins
+      database: database
+      ini: ini
     out: [extract]
     run: &extract
       class: CommandLineTool
       baseCommand: [TransferPEP, -out_extract, extract.parquet]
       inputs:
-        run: {type: File, inputBinding: {prefix: -in, position: 1}}
+        run: {type: [File, Directory], inputBinding: {prefix: -in, position: 1}}
         decoys: {type: "File?", inputBinding: {position: 2}}
         groups: {type: "string[]?", inputBinding: {prefix: -groups}}
         group_proteins: {type: "File?", inputBinding: {prefix: -group_proteins}}
@@ -88,23 +101,43 @@ steps:
 
   apply:
     scatter: run
-    in: {run: runs, model: fit/model, database: database, ini: ini, format: format}
+    in:
+      run: runs
+      name: {valueFrom: $(inputs.run.nameroot)}
+      model: fit/model
+      database: database
+      ini: ini
+      format: format
     out: [scored, table]
-    run:
+    run: &apply
       class: CommandLineTool
       baseCommand: TransferPEP
       arguments:
-        - {prefix: -out, valueFrom: $(inputs.run.nameroot).scored.$(inputs.format)}
-        - {prefix: -out_table, valueFrom: $(inputs.run.nameroot).psms.tsv}
+        - {prefix: -out, valueFrom: $(inputs.name).scored.$(inputs.format)}
+        - {prefix: -out_table, valueFrom: $(inputs.name).psms.tsv}
       inputs:
-        run: {type: File, inputBinding: {prefix: -in}}
+        run: {type: [File, Directory], inputBinding: {prefix: -in}}
+        name: string
         model: {type: File, inputBinding: {prefix: -in_model}}
         database: {type: "File?", inputBinding: {prefix: -database}}
         ini: {type: "File?", inputBinding: {prefix: -ini}}
-        format: {type: {type: enum, symbols: [idXML, mzid]}}
+        format: {type: {type: enum, symbols: [idXML, mzid, idparquet]}}
       outputs:
-        scored: {type: File, outputBinding: {glob: "*.scored.$(inputs.format)"}}
+        scored: {type: [File, Directory], outputBinding: {glob: "*.scored.$(inputs.format)"}}
         table: {type: File, outputBinding: {glob: "*.psms.tsv"}}
+
+  # CWL gives a folder's name only whole.
+  apply_folder:
+    scatter: run
+    in:
+      run: folder_runs
+      name: {valueFrom: $(inputs.run.basename)}
+      model: fit/model
+      database: database
+      ini: ini
+      format: format
+    out: [scored, table]
+    run: *apply
 
   # A target search and its decoy search compete for each spectrum, so one job must see both.
   apply_pair:
@@ -125,8 +158,8 @@ steps:
         model: {type: File, inputBinding: {prefix: -in_model}}
         database: {type: "File?", inputBinding: {prefix: -database}}
         ini: {type: "File?", inputBinding: {prefix: -ini}}
-        format: {type: {type: enum, symbols: [idXML, mzid]}}
+        format: {type: {type: enum, symbols: [idXML, mzid, idparquet]}}
       outputs:
-        scored: {type: File, outputBinding: {glob: "*.scored.$(inputs.format)"}}
-        scored_decoys: {type: File, outputBinding: {glob: "*.scored_decoys.$(inputs.format)"}}
+        scored: {type: [File, Directory], outputBinding: {glob: "*.scored.$(inputs.format)"}}
+        scored_decoys: {type: [File, Directory], outputBinding: {glob: "*.scored_decoys.$(inputs.format)"}}
         table: {type: File, outputBinding: {glob: "*.psms.tsv"}}

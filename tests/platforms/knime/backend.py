@@ -5,8 +5,6 @@ from itertools import count
 from types import SimpleNamespace
 from unittest.mock import MagicMock
 
-import pyarrow as pa
-
 PLUGINS = ("", ".arrow", ".arrow.types", ".nodes", ".views", ".scripting")
 _numbers = count()
 
@@ -31,7 +29,9 @@ def start(checkout, extension, patch):
     import _node_backend_launcher as launcher
     import knime._views  # noqa: F401
 
-    patch.setattr("knime._backend._gateway.client_server", MagicMock())
+    java = MagicMock()
+    java.jvm.org.knime.core.data.v2.ValueFactoryUtils.getTypeNameForLogicalTypeString.side_effect = str
+    patch.setattr("knime._backend._gateway.client_server", java)
     patch.setattr(launcher, "_to_java_list", list)
     patch.setattr(launcher, "_create_linked_hashmap", dict)
     backend = launcher._KnimeNodeBackend()
@@ -73,8 +73,7 @@ def stored(table, folder, rows_in_a_batch=None):
 
 
 def frame(file):
-    table = opened(file).to_pyarrow()
-    return pa.table(table.columns, table.column_names).to_pandas().set_index("<RowID>")
+    return opened(file).to_pandas()
 
 
 class Node:
@@ -143,6 +142,6 @@ class Node:
     def _spec(self, file):
         schema = opened(file).schema
         for column in schema:
-            column.metadata = dict.fromkeys(("preferred_value_type", "displayed_column_type"), str(column.ktype))
+            column.metadata = dict.fromkeys(("preferred_value_type", "displayed_column_type"), "any")
         text = json.dumps(schema.serialize())
         return SimpleNamespace(getJavaClassName=lambda: "org.knime.core.data.DataTableSpec", toJsonString=lambda: text)

@@ -29,7 +29,11 @@ def files(paths):
 
 @pytest.fixture
 def foreign(knime, tmp_path):
-    """A table as another node might make it: unusual headers, gaps, lists, and several batches."""
+    """A table as another node might make it: unusual headers, gaps, lists, dates, and several batches."""
+    from knime._arrow._types import LogicalTypeExtensionType, kt
+
+    factory = '{"value_factory_class":"org.knime.core.data.v2.time.LocalDateValueFactory"}'
+    date = LogicalTypeExtensionType(kt.get_converter(factory), pa.int64(), factory)
     hits = simulate(900, 4, proteins=60)
     gaps = hits.index % 50 == 7
     columns = {
@@ -40,7 +44,7 @@ def foreign(knime, tmp_path):
         "charge": pa.array(hits["charge"].to_numpy(), pa.int32(), mask=hits.index % 70 == 3),
         "E": pa.array(hits["expect"].to_numpy(), mask=hits.index % 100 == 1),
         "Wrong": pa.array(hits["is_decoy"].to_numpy()),
-        "pep": pa.array([[0.5, None]] * 900),
+        "pep": pa.ExtensionArray.from_storage(date, pa.array(range(900))),
     }
     return stored(pa.table(columns), tmp_path, rows_in_a_batch=400)
 
@@ -85,7 +89,9 @@ def test_settings_that_each_release_saved_still_open(job, node):
         text = json.dumps({"model": settings})
         assert made.proxy.validateParameters(text, path.stem) is None, "name the new field in fields.ADDED_IN"
         made.proxy.setParameters(text, path.stem)
-        assert json.loads(made.proxy.getParameters())["model"].items() >= settings.items()
+        # Older versions of KNIME spell an unset column as null.
+        opened_as = json.loads(made.proxy.getParameters().replace(": null", ': ""'))["model"]
+        assert opened_as.items() >= settings.items()
 
 
 def test_a_field_of_a_later_version_gets_its_default(knime, monkeypatch):
@@ -137,7 +143,7 @@ def test_a_workflow_gives_the_command_line_s_numbers(node, study, tmp_path):
 
 def test_any_table_passes_with_its_row_ids_types_and_gaps(node, foreign, tmp_path):
     given = opened(foreign).to_pyarrow()
-    frame(foreign).drop(columns="pep").to_parquet(tmp_path / "in.parquet", index=False)
+    given.drop_columns("pep").to_pandas().iloc[:, 1:].to_parquet(tmp_path / "in.parquet", index=False)
     arguments = ["-columns", "peptide=Seq", "decoy=Wrong", "-score", "E", "-out_table", tmp_path / "out.parquet"]
     assert transfer_pep.main(["-in", tmp_path / "in.parquet", *arguments]) == 0
     transfer = node("TransferPEP", **PICKS)
@@ -159,7 +165,7 @@ def test_a_table_of_several_batches_arrives_whole(node, study, monkeypatch):
 
 
 def test_an_empty_table_stops_a_tool_and_can_be_written(node, foreign, tmp_path):
-    empty = stored(tables.to_knime(frame(foreign).iloc[:0, :-1]), tmp_path)
+    empty = stored(opened(foreign).to_pyarrow().drop_columns("pep").schema.empty_table(), tmp_path)
     for name in ("TransferPEP", "MixturePEP", "ProteinFDR"):
         with pytest.raises(NodeFailed, match="has no rows"):
             node(name, **PICKS).execute(empty)

@@ -1,5 +1,7 @@
 """The nodes' work on Arrow tables, which needs none of KNIME's code. It gives the command line's numbers."""
 
+from unittest.mock import patch
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -8,6 +10,7 @@ import pytest
 from examples.simulate import simulate, write_idxml
 from tests.tools.transfer_pep.written import hits_of, validate
 from transferpep_openms.errors import IllegalParameter, IncompatibleInput
+from transferpep_openms.pipeline.findings import ResultTable
 from transferpep_openms.platforms.knime.held import check_columns
 from transferpep_openms.platforms.knime.jobs import NODES
 from transferpep_openms.tools import mixture_pep, protein_fdr, transfer_pep
@@ -17,12 +20,18 @@ GROUPS = ["phospho=mod:Phospho", "z=charge:3.."]
 KEY = ["run", "spectrum"]
 
 
-def run(name, *inputs, **settings):
+def output(name, *inputs, **settings):
     [job] = [job for job in NODES if job.id == name]
     values = values_of(job.parameters, settings) | ({"columns": settings.get("columns", {})} if inputs else {})
     job.check(values)
-    tables = [pa.concat_tables(batches) for batches in job.run(values, *inputs).tables]
-    return tables[0] if tables else None
+    return job.run(values, *inputs)
+
+
+def run(name, *inputs, **settings):
+    """The node's first table. The report takes longer than the estimate, and is left out."""
+    with patch.object(ResultTable, "write_report", lambda _, path: path.touch()):
+        tables = output(name, *inputs, **settings).tables
+    return pa.concat_tables(tables[0]) if tables else None
 
 
 def assert_same_psms(found, expected, columns=("proforma", "is_decoy", "score", "groups", "pep", "q_value")):
@@ -69,6 +78,15 @@ def test_the_three_tools_in_a_row_give_the_command_line_s_numbers(chain):
     assert_same_psms(estimated.to_pandas(), expected[1], [name for name in expected[1] if name not in (*KEY, "file")])
     assert not [name for name in estimated.column_names if name.startswith("former:")]
     pd.testing.assert_frame_equal(proteins.to_pandas().iloc[:, 1:], expected[2], check_dtype=False, check_exact=True)
+
+
+def test_the_summary_and_the_report_cover_all_files(read):
+    (psms, summary), report, _ = output("TransferPEP", read, groups=GROUPS[:1])
+    accepted = pa.concat_tables(psms).to_pandas().query("q_value <= 0.01 and not is_decoy")
+    counts = pa.concat_tables(summary).to_pandas().set_index("group")["accepted"]
+    assert counts[counts > 0].to_dict() == accepted["groups"].value_counts().to_dict()
+    best = accepted.sort_values("score").drop_duplicates("file")
+    assert len(best) == 2 and all(peptide[:9] in report for peptide in best["peptide"])
 
 
 def test_a_written_idxml_holds_the_command_line_s_results(chain, tmp_path):
@@ -127,6 +145,17 @@ def test_proteins_can_be_inferred_from_the_column_score(study, read, tmp_path):
     assert protein_fdr.main(["-in", *study, "-score", "expect", "-out_table", tmp_path / "proteins.parquet"]) == 0
     found, expected = run("ProteinFDR", read, score="score"), pd.read_parquet(tmp_path / "proteins.parquet")
     pd.testing.assert_frame_equal(found.to_pandas().iloc[:, 1:], expected, check_dtype=False)
+
+
+def test_chimeric_spectra_stay_so_from_reading_to_writing(study, tmp_path):
+    def accepted(*arguments):
+        assert transfer_pep.main(["-in", *arguments, "-out_table", tmp_path / "psms.parquet"]) == 0
+        return sorted(pd.read_parquet(tmp_path / "psms.parquet")["q_value"])
+
+    estimated = run("TransferPEP", run("ReadSearchResults", **{"in": study[0]}, chimeric=True))
+    run("WriteResults", estimated, out=tmp_path / "out.idparquet")
+    found = sorted(estimated.to_pandas().query("is_best")["q_value"])
+    assert len(found) > 700 and found == accepted(study[0], "-chimeric") == accepted(tmp_path / "out.idparquet")
 
 
 def test_an_unusual_decoy_tag_and_semicolons_in_accessions_reach_the_later_nodes(tmp_path):

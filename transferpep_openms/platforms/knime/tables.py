@@ -4,6 +4,7 @@ KNIME's own `Table.from_pandas` fails with pandas 3, whose texts become an Arrow
 """
 
 from collections.abc import Callable, Iterator
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -37,7 +38,9 @@ def from_knime(table: pa.Table, is_read: Callable[[str], bool]) -> pd.DataFrame:
         if pa.types.is_primitive(column.type) or pa.types.is_string(column.type):
             columns[name] = column.to_pandas()
         else:
-            cells = column.to_pylist() if is_read(name) else [None] * len(table)
+            # Chunk by chunk, since KNIME 5.4's arrays refuse the keywords that a whole column would pass them.
+            pieces = (each.to_pylist() if is_read(name) else [None] * len(each) for each in column.chunks)
+            cells = chain.from_iterable(pieces)
             columns[name] = pd.Series([getattr(cell, "path", cell) for cell in cells], dtype=object)
     return pd.DataFrame(columns, pd.RangeIndex(len(table)))
 
@@ -66,6 +69,8 @@ def _array(column: pd.Series) -> pa.Array:
         array = pa.array(column, from_pandas=True)
     except (pa.ArrowException, OverflowError, UnicodeError):  # cells of several types become text
         array = arrow_column(column)
+    if isinstance(array.type, pa.ExtensionType):  # one of KNIME's own, which may be encoded by batch
+        return array
     if isinstance(array, pa.ChunkedArray):
         array = array.combine_chunks()
     if pa.types.is_dictionary(array.type):

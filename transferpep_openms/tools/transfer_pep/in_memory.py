@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...pipeline import labelling
-from ...pipeline.findings import Findings, ResultTable, SummaryDict
+from ...pipeline.findings import Findings, ResultTable, SummaryDict, overview_of
 from ...pipeline.memory import HeldObjects, read_table, with_results
 from ...pipeline.messages import log_warnings
 from ...pipeline.study import Loading
@@ -24,7 +24,6 @@ from .settings import Settings
 from .summary import TransferSummary
 
 KEYWORDS = keywords.in_memory(PARAMETERS, "in_model")
-_OVERVIEW = ("targets", "decoys", "global_accepted", "global_false_share", "accepted")
 
 
 class _Annotated(NamedTuple):
@@ -80,13 +79,10 @@ def _run(searches: Sequence[Search], settings: Settings) -> tuple[list[_Annotate
 
 def _overview(summary: TransferSummary, settings: Settings) -> tuple[str, pd.DataFrame]:
     is_peptides = settings.level == "peptide"
-    rows = [
-        [group.name, *(getattr(group.peptides if is_peptides else group, name) for name in _OVERVIEW)]
-        for group in summary.groups
-    ]
+    groups = {group.name: group.peptides if is_peptides else group for group in summary.groups}
     accepted = wording.counted(*((summary.peptides.accepted, "peptide") if is_peptides else (summary.accepted, "PSM")))
     headline = f"{accepted} accepted at {wording.level(settings.fdr)} FDR within their groups."
-    return headline, pd.DataFrame(rows, columns=["group", *_OVERVIEW])
+    return headline, overview_of(groups)
 
 
 def _write_report(estimated: job.Estimated, settings: Settings, best: pd.DataFrame, path: Path) -> None:
