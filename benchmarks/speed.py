@@ -70,7 +70,7 @@ def write_table(path: Path, spectra: int, seed: int) -> None:
     simulate.simulate(spectra, seed, proteins=5000).drop(columns="correct").to_parquet(path)
 
 
-def made(path: Path, write: Callable[..., None], *arguments: float) -> Path:
+def made(path: Path, write: Callable[..., None], *arguments: object) -> Path:
     """Write the file in another process, since a child's peak memory starts at its parent's."""
     if not path.exists():
         process = multiprocessing.Process(target=write, args=(path, *arguments))
@@ -106,7 +106,6 @@ def routes(folder: Path, repeats: int, megabytes: float) -> None:
     against_pyopenms("TransferPEP after MixturePEP", TOOL, [after(MIXTURE_PEP, first, ".mixture.idXML")], repeats)
     against_pyopenms(f"{MERGED} inputs merged", TOOL, many, repeats)
     against_pyopenms("ProteinFDR", PROTEIN_FDR, [scored], repeats)
-    against_pyopenms("idparquet in and out", TOOL, [after(ROUND_TRIP, first, ".idparquet")], repeats)
 
 
 def chain(folder: Path, repeats: int, megabytes: float) -> None:

@@ -34,8 +34,14 @@ def is_folder_name(path: str | os.PathLike[str]) -> bool:
     return Path(path).name.lower().endswith(f".{FOLDER_FORMAT}")
 
 
-def is_idparquet(folder: Path) -> bool:
+def _is_idparquet(folder: Path) -> bool:
     return all(os.path.isfile(folder / name) for name in FOLDER_FILES)
+
+
+def is_folder_file(path: str | os.PathLike[str]) -> bool:
+    """Whether `path` leads to one of the files of an idparquet."""
+    real = Path(os.path.realpath(path))
+    return real.name in FOLDER_FILES and (is_folder_name(real.parent) or _is_idparquet(real.parent))
 
 
 class Outputs:
@@ -55,7 +61,7 @@ class Outputs:
             raise IllegalParameter(f"'{path}' is named as two outputs. Give each its own file.")
         if is_folder_name(str(path).lower().removesuffix(".gz")) != is_folder_name(path):
             raise IllegalParameter(f"'{path}' cannot be gzipped, as idparquet is a folder. Leave out '.gz'.")
-        if final.name in FOLDER_FILES and (is_folder_name(final.parent) or is_idparquet(final.parent)):
+        if is_folder_file(final):
             raise IllegalParameter(f"'{path}' is one of the files of an idparquet folder. Choose another name.")
         partial = final.with_name(f".{final.name[:40]}.{uuid.uuid4().hex[:8]}.partial")
         with writing(path):
@@ -107,7 +113,7 @@ def _check_replaceable(final: Path, name: str | Path) -> None:
         return
     if not final.is_dir() or not os.access(final, os.W_OK):
         raise OutputUnwritable(f"Cannot write '{name}': it is not a writable folder. Choose another name.")
-    if not is_idparquet(final) and not all(each.name in FOLDER_FILES and each.is_file() for each in final.iterdir()):
+    if not _is_idparquet(final) and not all(each.name in FOLDER_FILES and each.is_file() for each in final.iterdir()):
         raise OutputUnwritable(f"Cannot write '{name}': it is a folder that is no idparquet. Choose another name.")
 
 

@@ -1,5 +1,6 @@
 """Runs a tool as TOPP does: gathers its values, checks them, and turns every failure into one line and an exit code."""
 
+import atexit
 import gc
 import logging
 import os
@@ -11,6 +12,7 @@ from typing import Any
 
 from .. import __version__
 from ..errors import ExitCode, IllegalParameter, MissingParameter, ToolError
+from ..outputs import is_folder_file
 from . import command_line, console, cwl, descriptors, files, ini, signals
 from .parameters import Tool
 
@@ -22,8 +24,15 @@ def main(tool: Tool, argv: Sequence[str] | None = None) -> int:
     if argv is None:
         # The process is ours. Its imports and hits stay alive, and the collector would scan them again and again.
         gc.set_threshold(100_000)
+        atexit.register(_skip_last_collections)
     arguments = sys.argv[1:] if argv is None else [str(argument) for argument in argv]
     return guarded(lambda: _dispatch(tool, arguments))
+
+
+def _skip_last_collections() -> None:
+    """Python scans every object several times as it shuts down. pyOpenMS needs that, or it reports leaks."""
+    if "pyopenms" not in sys.modules:
+        gc.freeze()
 
 
 def guarded(work: Callable[[], None]) -> int:
@@ -99,6 +108,8 @@ def _run(tool: Tool, values: dict[str, Any], ini_path: str) -> None:
     in_use = [ini_path, *(path for _, path in files.paths(tool.parameters, values))]
     if values["log"] and any(files.same_file(values["log"], path) for path in in_use):
         raise IllegalParameter(f"-log names '{values['log']}', which the run reads or writes. Give it its own file.")
+    if is_folder_file(values["log"]):
+        raise IllegalParameter(f"-log names '{values['log']}', which is a part of an idparquet. Give it its own file.")
     console.configure(log_file=values["log"], debug=values["debug"] > 0, no_progress=values["no_progress"])
     log.debug("%s %s with %s", tool.name, __version__, values)
 

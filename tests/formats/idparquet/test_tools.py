@@ -68,6 +68,7 @@ def test_a_pep_that_stands_only_in_its_column_is_kept(tmp_path):
 def test_the_output_may_replace_its_input_and_a_failure_leaves_it_alone(tmp_path, folder):
     own = shutil.copytree(folder, tmp_path / "x.idparquet")
     assert transfer_pep.main(["-in", own, "-out", f"{own}/", "-score", "absent"]) != 0
+    assert transfer_pep.main(["-in", own, "-out", own, "-log", own / "psms.parquet"]) == 6
     assert contents(own) == contents(folder)
     run(transfer_pep, "-in", own, "-out", f"{own}/")
     assert set(table(own)["score_type"].to_pylist()) == {Q_VALUE}

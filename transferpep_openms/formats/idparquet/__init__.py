@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ...outputs import FOLDER_FILES, is_folder_name, is_idparquet
+from ...outputs import FOLDER_FILES, is_folder_file, is_folder_name
 from ..head import Head
 
 
@@ -18,8 +18,6 @@ def recognises(head: Head) -> bool:
 
     try:
         with path.open("rb") as stream:
-            return "psm_metavalues" in pq.read_schema(stream).names or (
-                path.name in FOLDER_FILES and is_idparquet(path.parent)
-            )
+            return is_folder_file(path) or "psm_metavalues" in pq.read_schema(stream).names
     except (pa.ArrowException, OSError):
         return False

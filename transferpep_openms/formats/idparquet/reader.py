@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ...adapter.describe import describe
 from ...adapter.document import SPECTRA_DATA, Document, Run
-from ...adapter.items import TEXT, Items, Meta, MetaValue, as_numbers, as_objects, whole
+from ...adapter.items import TEXT, Items, Meta, as_numbers, as_objects, whole
 from ...adapter.labels import relabelled
 from ...errors import InputCorrupt, ToolError
 from ...psms.notation import PROFORMA
@@ -60,10 +60,8 @@ def _document(folder: Folder) -> Document:
     scores: dict[str, bool | None] = {}
     listed: set[str] = set()
     for table in folder.batches(PSMS):
-        (further, directions), values = (
-            meta.read_scores(table["additional_scores"]),
-            meta.read_list(table["psm_metavalues"]),
-        )
+        further, directions = meta.read_scores(table["additional_scores"])
+        values = meta.read_list(table["psm_metavalues"])
         scores |= directions
         listed.update(values)
         hit_parts.append(_hits(table, meta.overlaid(further, values)))
@@ -160,7 +158,7 @@ def _with_files(document: Document) -> Document:
         run = runs[number]
         if len(names) > 1 or not run.files:
             files = list(dict.fromkeys([*run.files, *names]))
-            runs[number] = replace(run, meta={**run.meta, SPECTRA_DATA: MetaValue.of(files)})
+            runs[number] = run.with_values({SPECTRA_DATA: files})
             if len(files) > 1:
                 parts.append(Meta.uniform(at.to_numpy(), pa.array(map(files.index, names)).take(codes)))
     added = {_MERGE_INDEX: Meta.joined(parts)} if parts else {}

@@ -18,7 +18,7 @@ from .schema import PSMS
 _MARK = r"\[(?:UNIMOD:\d{1,5}|[+-]\d+\.\d+)\]"
 # All that OpenMS writes: at most one accession or mass on a site. It takes no shift on a residue of unknown mass.
 _USUAL = rf"^(?:{_MARK}-)?(?:[AC-WY]{_MARK}|[A-Z])+(?:-{_MARK})?$"
-_ACCESSION = re.compile(r"\[UNIMOD:(\d+)\]")
+_ACCESSION = re.compile(rb"\[UNIMOD:(\d+)\]")
 
 
 def read_sequences(table: Any) -> tuple[Any, Any]:
@@ -28,9 +28,9 @@ def read_sequences(table: Any) -> tuple[Any, Any]:
     distinct = encoded.dictionary
     texts = pc.replace_substring_regex(distinct, r"^(\[[^\]]*\])-", r".\1")
     texts = pc.replace_substring_regex(texts, r"-(\[[^\]]*\])$", r".\1")
-    for number in set(_ACCESSION.findall("".join(distinct.to_pylist()))):
+    for number in set(_ACCESSION.findall(distinct.buffers()[2] or b"")):
         if record := catalogue().by_number.get(int(number)):
-            texts = pc.replace_substring(texts, f"[UNIMOD:{number}]", f"({record.name})")
+            texts = pc.replace_substring(texts, f"[UNIMOD:{number.decode()}]", f"({record.name})")
     is_unusual = pc.or_(pc.invert(pc.match_substring_regex(distinct, _USUAL)), pc.match_substring(texts, "UNIMOD:"))
     if unusual := distinct.filter(is_unusual).to_pylist():
         from ...adapter.build_sequence import sequence_text
