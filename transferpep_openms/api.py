@@ -101,4 +101,4 @@ def protein_fdr(
         return proteins.on_objects(peptide_ids, protein_ids, groups=groups, **options)
     if protein_ids is not None and groups is not None:
         raise IllegalParameter("A DataFrame needs no protein_ids. Call protein_fdr(table, groups).")
-    return proteins.on_table(peptide_ids, groups=groups or protein_ids, **options)
+    return proteins.on_table(peptide_ids, groups=protein_ids if groups is None else groups, **options)

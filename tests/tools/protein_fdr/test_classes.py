@@ -191,6 +191,15 @@ def test_the_values_reach_the_file_and_a_second_run_gives_the_same(tmp_path, sea
     assert not any(load(again)[0][0].getHits()[0].metaValueExists(name) for name in (PEP, "proteinfdr:groups"))
 
 
+def test_several_files_and_named_columns_give_the_same_classes(tmp_path, search, run):
+    psms = frame(background()).rename(columns={"peptide": "Seq", "proteins": "Holder"}).rename_axis("scan")
+    paths = [tmp_path / "a.csv", tmp_path / "b.csv"]
+    for start, path in enumerate(paths):
+        psms[start::2].to_csv(path)
+    found = run("-in", *paths, "-columns", "peptide=Seq", "proteins=Holder", *NOVEL).table
+    pd.testing.assert_frame_equal(found[["groups", "pep"]], run("-in", search, *NOVEL).table[["groups", "pep"]])
+
+
 def test_the_report_shows_each_class(tmp_path, search, run):
     result = run("-in", search, "-groups", "<b>=protein:ORF", "none=protein:x", "-out_report", tmp_path / "r.html")
     page, novel = lxml.html.parse(tmp_path / "r.html").getroot(), result.summary["groups"][0]
@@ -219,16 +228,17 @@ def test_what_cannot_be_classed_is_refused(search, refusal, arguments, code, wor
 
 
 @pytest.mark.parametrize("ratio", [0.5, 3])
-def test_the_decoy_ratio_gives_the_real_fdr(ratio):
+def test_the_decoy_ratio_gives_the_real_fdr(tmp_path, ratio):
     """Half of 3,000 proteins are present. Each has three decoys, or every second has one."""
     rng, shares = np.random.default_rng(0), []
     decoys = [f"DECOY{k + 1}_P{n}" for n in range(3000) for k in range(3) if ratio > 1 or (k, n % 2) == (0, 0)]
     names = [f"P{n}" for n in range(3000)] + decoys
+    (database := tmp_path / "db.fasta").write_text("".join(f">P{n}\nPEPTIDE\n" for n in range(3000)))
     for _ in range(3):
         chance = rng.choice(names, round(1000 * (1 + ratio)))
         holders, scores = [*names[:1500], *chance], np.r_[rng.normal(7, 2, 1500), rng.gumbel(size=len(chance))]
         psms = pd.DataFrame({"peptide": map(sequence, range(len(holders))), "proteins": holders, "xcorr": scores})
-        table = classed(psms, "protein:P", score="xcorr", decoy_ratio=ratio).query("not is_decoy")
+        table = classed(psms, "protein:P", score="xcorr", decoy_ratio=ratio, database=database).query("not is_decoy")
         is_false = table.index.str[1:].astype(int) >= 1500
-        shares.append([is_false[table[name] <= 0.05].mean() for name in ("global_q_value", "q_value")])
+        shares.append([is_false[table[name] <= 0.05].mean() for name in ("global_q_value", "q_value_mayu", "q_value")])
     assert np.mean(shares, axis=0) == pytest.approx(0.05, abs=0.015)

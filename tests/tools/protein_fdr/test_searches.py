@@ -21,9 +21,10 @@ def options(tmp_path_factory):
 
 @pytest.mark.parametrize("protein_score", ["best_peptide", "product"])
 def test_finds_the_planted_proteins_quietly(tmp_path, run, options, protein_score):
-    result = run(*options, "-protein_score", protein_score, "-out", tmp_path / "out.idXML")
+    result = run(*options, "-protein_score", protein_score, "-groups", "protein:P1", "-out", tmp_path / "out.idXML")
     assert set(result.table.index[:5]) == {f"P{n}" for n in range(5)}
-    assert result.table["q_value"].iloc[4] <= 0.2
+    assert result.table["global_q_value"].iloc[4] <= 0.2
+    assert result.table.query("groups == 'protein:P1'")["pep"].idxmin() == "P1"
     assert "4 permuted" in result.summary["null"]["description"] and "Aho-Corasick" not in result.printed
     assert load(tmp_path / "out.idXML")[0][0].getScoreType() == "q-value"
     assert {path.name for path in tmp_path.iterdir()} == {"out.idXML", "table.tsv", "summary.json"}
