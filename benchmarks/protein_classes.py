@@ -1,8 +1,8 @@
 """The real FDR within a class of proteins, beside that of the global cut and of counting the class's decoys.
 
-    python benchmarks/protein_classes.py known [--search FILE --present FILE]
-    python benchmarks/protein_classes.py simulated
-    python benchmarks/protein_classes.py variants
+    python -m benchmarks.protein_classes known [--search FILE --present FILE]
+    python -m benchmarks.protein_classes simulated
+    python -m benchmarks.protein_classes variants
 
 Each class holds 30 % of the absent proteins and a few present ones. `known` draws such classes on one search whose
 present proteins are listed, so all its draws share that search's luck. `simulated` makes a new search for each draw.
@@ -17,7 +17,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from protein_simulation import DESIGNS, LENGTHS, simulate_psms
 
 from transferpep_openms import annotate_table, protein_fdr, read_psms
 from transferpep_openms.estimation.qvalues import target_decoy_q
@@ -29,6 +28,8 @@ from transferpep_openms.tools.protein_fdr import nulls
 from transferpep_openms.tools.protein_fdr.analysis import analyse
 from transferpep_openms.tools.protein_fdr.classes import Classes
 from transferpep_openms.tools.protein_fdr.inference import Rules, infer, load
+
+from .protein_simulation import DESIGNS, LENGTHS, simulate_psms
 
 TRUTH = Path(__file__).resolve().parents[2] / "shared" / "data" / "truth"
 LEVELS, SIZES, ABSENT_SHARE = (0.01, 0.05), (0, 5, 20, 100), 0.3

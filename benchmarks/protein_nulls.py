@@ -1,6 +1,6 @@
 """On simulated samples: inferred against permuted nulls, leaving one sample out, and each method's mean real FDR.
 
-python benchmarks/protein_nulls.py [--replicates 20] [--library simulated.json]
+python -m benchmarks.protein_nulls [--replicates 20] [--library simulated.json]
 """
 
 import argparse
@@ -8,12 +8,13 @@ from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
-from protein_simulation import DESIGNS, LENGTHS, as_sample, simulate, without_decoys
 
 from transferpep_openms.estimation import estimate
 from transferpep_openms.estimation.protein.null_model import bin_of, bin_shares, inferred_tail, stored_tail
 from transferpep_openms.tools.protein_fdr import library, library_file, methods, nulls
 from transferpep_openms.tools.protein_fdr.inference import BEST_PEPTIDE
+
+from .protein_simulation import DESIGNS, LENGTHS, as_sample, simulate, without_decoys
 
 PERMUTATIONS, LEVEL, MAX_DIVERGENCE = 20, 0.01, 0.01
 # Twenty searches for each replicate are affordable for the small samples, which are also those that need them.

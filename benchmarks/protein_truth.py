@@ -1,6 +1,6 @@
 """Each method's estimated protein FDR against the real one, through the command-line tools.
 
-python benchmarks/protein_truth.py --library simulated.json --work FOLDER [--figure docs/proteinfdr.png]
+python -m benchmarks.protein_truth --library simulated.json --work FOLDER [--figure docs/proteinfdr.png]
 
 The library is that of protein_nulls.py. The spectra and databases are those of Debian's openms-doc. The 60 searches of
 the BSA spectra are kept in FOLDER, so only the first run makes them.

@@ -45,7 +45,9 @@ def classify(proteins: ProteinList, permuted: Sequence[ProteinList], level: floa
             curve, ranked = _curve(proteins.path, each, of_permuted, level, decoy_ratio), each.ranked.take(kept)
             rates[:, each.rows[kept]] = curve.rates(ranked.merit, ranked.is_decoy, each.floor[kept], each.risk[kept])
             for notice in (*curve.search_warnings, *(notice.about(each.name) for notice in curve.warnings)):
-                warnings.setdefault((notice.code, notice.group), _of_proteins(notice))
+                # That warning names a least FDR without the further risks. The summary has the right one.
+                if notice.code != "lone_peptides":
+                    warnings.setdefault((notice.code, notice.group), _of_proteins(notice))
         by_class.append(ClassRates(*rates[:, each.members]))
         decides = rates[0, each.members] >= worst[0, each.members]
         scores[each.members[decides]] = each.member_scores[decides]
