@@ -61,7 +61,7 @@ def relabelled(items: Items, label: Labels) -> Items:
 
 
 def _named(lists: pa.Array, is_chosen: NDArray[np.bool_]) -> list[str]:
-    return list(lists.filter(is_chosen).flatten().unique().to_pylist())
+    return list(lists.filter(pa.array(is_chosen)).flatten().unique().to_pylist())
 
 
 def _with_decoy_proteins(document: Document, is_decoy: NDArray[np.bool_], prefix: str) -> Document:

@@ -108,7 +108,7 @@ def _evidence(lists: Any) -> dict[str, Any]:
     places, counts = lists.flatten(), meta.lengths(lists)
     owners = np.repeat(np.arange(len(lists)), counts)
     is_unnamed = np.asarray(pc.equal(places.field("accession"), "").fill_null(True))
-    accessions = places.field("accession").filter(~is_unnamed).cast(TEXT)
+    accessions = places.field("accession").filter(pa.array(~is_unnamed)).cast(TEXT)
     fields = {"proteins": meta.as_lists(np.bincount(owners[~is_unnamed], minlength=len(lists)), accessions)}
     if is_unnamed.any():
         places = places.take(np.lexsort((is_unnamed, owners)))
