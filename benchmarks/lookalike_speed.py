@@ -1,6 +1,6 @@
 """What the search for look-alikes adds to a run, with a database of human size.
 
-    python benchmarks/lookalike_speed.py 100000 1000000 --folder scratch
+    python -m benchmarks.lookalike_speed 100000 1000000 --folder scratch
 
 The database has 20,000 proteins of 560 residues and 500,000 variant entries. The numbers are the group's PSMs, nearly
 all of different peptides. Inputs are kept in the folder for the next time. docs/lookalikes.md has the results.
@@ -10,7 +10,7 @@ import argparse
 import multiprocessing
 from pathlib import Path
 
-from measure import TOOL, measure
+from benchmarks.measure import TOOL, measure
 
 PROTEINS, LENGTH, VARIANTS = 20_000, 560, 500_000
 
@@ -18,7 +18,8 @@ PROTEINS, LENGTH, VARIANTS = 20_000, 560, 500_000
 def write_inputs(folder: Path, psms: int) -> None:
     import numpy as np
     import pandas as pd
-    from lookalike_search import NATURAL, random_protein, tryptic
+
+    from benchmarks.lookalike_search import NATURAL, random_protein, tryptic
 
     rng = np.random.default_rng(0)
     text = random_protein(rng, PROTEINS * LENGTH)

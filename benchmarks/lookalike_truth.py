@@ -1,6 +1,6 @@
 """How well the risk of look-alikes is estimated, on a Comet search of simulated spectra. Needs `comet-ms`.
 
-    python benchmarks/lookalike_truth.py variants others fading --folder scratch
+    python -m benchmarks.lookalike_truth variants others fading --folder scratch
 
 The search is kept in the folder for the next time. Each trial draws a sample from it, with rates of modification of its
 own. docs/lookalikes.md has the results.
@@ -8,7 +8,6 @@ own. docs/lookalikes.md has the results.
 
 import argparse
 import logging
-import sys
 from collections import defaultdict
 from pathlib import Path
 
@@ -16,10 +15,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import minimize
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-
-from lookalike_search import ISOTOPE, SITES, search
-
+from benchmarks.lookalike_search import ISOTOPE, SITES, search
 from transferpep_openms import annotate_table
 from transferpep_openms.estimation.qvalues import target_decoy_q
 

@@ -46,8 +46,8 @@ class Database:
         share = 1 - len(lacking) / max(len(searched), 1)
         if share >= _MOST:
             return []
-        finding = f"only {share:.0%} of the search's accessions match, and it lacks '{lacking[0][:60]}' for one"
-        finding, remedy = finding.replace("%", " %", 1), "Give -database the FASTA file that was searched."
+        finding = f"only {100 * share:.0f} % of the search's accessions match, and it lacks '{lacking[0][:60]}' for one"
+        remedy = "Give -database the FASTA file that was searched."
         if share < _FEW:
             raise IncompatibleInput(f"'{self.path}' is not the searched database: {finding}. {remedy}")
         return [Notice("incomplete_database", f"'{self.path}' may not be the whole database: {finding}.", remedy)]

@@ -2,12 +2,14 @@
 
 import base64
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ...formats.source import open_text
+from ...notices import Notice
 from ...psms.competition import oriented
 from ...psms.membership import Membership
 from ...psms.scores import Score
@@ -86,7 +88,10 @@ def _model(document: Mapping[str, Any]) -> Model:
         ranked = {name: _ranked(curve) for name, curve in each.get("ranked_by_pep", {}).items()}
         return LevelModel(groups, tuple(each["columns"]), stored.notices_from_json(each), ranked=ranked)
 
-    # Version 1 sought no look-alikes.
+    psm, grouping = level(document["psm"]), stored.grouping_from_json(document)
+    if "lookalikes" not in document and grouping.uses_proteins:
+        cause = "The model comes from a release that sought no look-alikes, so the error rates leave them out."
+        psm = replace(psm, warnings=(*psm.warnings, Notice("lookalikes_not_sought", cause, "Fit it again.")))
     sought = document.get("lookalikes", {"found": {}})
     lookalikes = Lookalikes(**{**sought, "found": {name: _found(each) for name, each in sought["found"].items()}})
 
@@ -99,7 +104,7 @@ def _model(document: Mapping[str, Any]) -> Model:
         engine=document["engine"],
         decoy_string=document["decoy_string"],
         chimeric=document.get("chimeric", False),
-        grouping=stored.grouping_from_json(document),
+        grouping=grouping,
         fitting=Fitting(**document["fitting"]),
         fixed=Fixed(
             tuple(document["shift_peaks"]),
@@ -108,7 +113,7 @@ def _model(document: Mapping[str, Any]) -> Model:
             tuple(document.get("contested_runs", ())),
         ),
         overall=curve(document["global"]),
-        psm=level(document["psm"]),
+        psm=psm,
         peptide=level(document["peptide"]),
         peptides=Matches(merit, (keys & np.uint64(1)).astype(bool), keys, membership),
         lookalikes=lookalikes,

@@ -124,6 +124,6 @@ def suspects(name: str, rows: NDArray[np.intp], pooled: Pool, model: Model, fdr:
         return rows[:0]
     rows = rows[~psms.is_decoy[rows]]
     own, passes = found.of(psms.peptides[rows]), model.psm.passes(name, psms, rows, fdr)
-    is_listed = (own.text != "") & (passes | (psms.merit[rows] >= model.psm.curve(name).cut(fdr)))
+    is_listed = (own.risk > 0) & (passes | (psms.merit[rows] >= model.psm.curve(name).cut(fdr)))
     order = np.lexsort((-psms.merit[rows], -own.risk, passes))
     return rows[order[is_listed[order]][:_LOOKALIKES]]

@@ -24,8 +24,6 @@ def with_lookalikes(model: Model, pool: Pool, gathered: Gathered) -> Model:
     """For a model that was fitted to this pool."""
     settings = gathered.settings
     model = replace(model, lookalikes=Lookalikes(settings.lookalikes, settings.fingerprint or gathered.database))
-    if settings.database and not settings.fingerprint:
-        log.info("-database is not read. It serves -lookalikes in groups that are defined by proteins.")
     model = completed(model, pool, gathered)
     return replace(model, psm=_ranked(model.psm, pool.psms), peptide=_ranked(model.peptide, pool.peptides))
 
@@ -33,6 +31,8 @@ def with_lookalikes(model: Model, pool: Pool, gathered: Gathered) -> Model:
 def completed(model: Model, pool: Pool, gathered: Gathered) -> Model:
     """The peptides that the model knows keep their risk. The others are examined, with the evidence of these files."""
     settings, found, notices = gathered.settings, dict(model.lookalikes.found), list[Notice]()
+    if settings.database and not settings.fingerprint:
+        log.info("-database is not read. It serves -lookalikes in groups that are defined by proteins.")
     for spec in settings.examined_specs:
         found.setdefault(spec.source, Found.nothing(pool.psms.peptides[:0]))
     specs = [

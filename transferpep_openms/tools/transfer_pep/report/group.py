@@ -57,7 +57,7 @@ def group_section(
             score_plots.share(evidence, members, "lambda"),
             _fit_in_numbers(group, members, evidence),
         ),
-        note("No PSMs can be listed, since extracts hold no sequences.")
+        note("No PSMs can be listed, since extracts do not name the spectra.")
         if best is None
         else _listed_psms(group, best, evidence),
         id=anchor,
