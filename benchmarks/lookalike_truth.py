@@ -113,7 +113,7 @@ if __name__ == "__main__":
     parser.add_argument("suites", nargs="+", choices=["variants", "others", "fading"])
     parser.add_argument("--folder", type=Path, required=True)
     parser.add_argument("--trials", type=int, default=20)
-    parser.add_argument("--seed", type=int, default=2)
+    parser.add_argument("--seed", type=int, default=3)
     arguments = parser.parse_args()
     logging.getLogger("transferpep_openms").setLevel(logging.ERROR)
     place = arguments.folder / f"lookalikes_{arguments.seed}"

@@ -6,6 +6,7 @@ from transferpep_openms.estimation.lookalikes import (
     lookalike_risk,
     q_values,
     relative_presence,
+    share_of_true,
     with_risk,
 )
 
@@ -70,9 +71,21 @@ def test_presence_compares_correct_matches_with_chance_matches():
     assert relative_presence(ordinary, np.zeros(6000), pep[300:]) == pytest.approx(20, rel=0.01)
 
 
+def test_the_two_odds_add_up():
+    # Odds of 1/9 against all good matches are 2/9 against the true half of them. A risk of 0.25 adds 3/9.
+    assert with_risk(np.array([0.1, 0.1, 0, 1]), np.array([0, 0.25, 0.25, 0.25]), 0.5) == pytest.approx(
+        [2 / 11, 5 / 14, 0.25, 1]
+    )
+
+
+def test_look_alikes_lend_no_credit_to_a_lone_hit():
+    pep, risk = np.r_[0.005, np.zeros(40)], np.r_[0, np.full(40, 0.99)]
+    assert with_risk(pep, risk, share_of_true(pep, risk))[0] > 0.05
+    assert share_of_true(np.linspace(0, 1, 50), np.zeros(50)) == pytest.approx(1)
+
+
 def test_q_values_by_hand():
-    pep = with_risk(np.array([0.5, 0.0, 0.1, 0.0]), np.array([0.2, 0.4, 0.0, 0.0]))
-    assert pep == pytest.approx([0.6, 0.4, 0.1, 0])
+    pep = np.array([0.6, 0.4, 0.1, 0])
     q, low, high = q_values(-pep, pep, pep / 2, np.array([0.7, 0.5, 0.9, 0.1]), np.array([True, False, True, True]))
     assert q == pytest.approx([0.7 / 3, 0.05, 0.05, 0])
     assert low == pytest.approx(q / 2)

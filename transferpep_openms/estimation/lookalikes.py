@@ -27,6 +27,7 @@ _CHANCE = 0.9  # above this PEP a peptide stands for the entries of the database
 _LEAST_SHARE = 0.002  # every kind's p is raised by this much, since the random substitutions miss the rare ones
 # No surplus is put down to a modification that would have to be far more frequent than both of these.
 _HIGH_RATE, _HIGH_FACTOR = 0.03, 5
+_ROUNDS = 20
 
 _STEP = 0.5
 _THETA, _GAMMA, _PHI = (np.arange(-steps, steps + 1) for steps in (4, 20, 3))
@@ -164,9 +165,21 @@ def _posterior(log_likelihood: Floats) -> Floats:
     return posterior
 
 
-def with_risk(pep: Floats, risk: Floats) -> Floats:
-    """The probability that a match is wrong by chance, or else as a look-alike."""
-    return pep + (1 - pep) * risk
+def with_risk(pep: Floats, risk: Floats, true_share: float) -> Floats:
+    """The probability that a match is wrong. Its odds are those of a chance match plus those of a look-alike.
+
+    `pep` sets chance matches against all good matches, look-alikes included, of which only `true_share` are correct.
+    """
+    good, by_chance = (1 - pep) * true_share, pep * (1 - risk)
+    return (by_chance + good * risk) / (by_chance + good)
+
+
+def share_of_true(pep: Floats, risk: Floats) -> float:
+    """The share of a group's good matches that are no look-alikes, by EM. Give the targets."""
+    share = 1.0
+    for _ in range(_ROUNDS):
+        share = float((np.sum(1 - with_risk(pep, risk, share)) + 0.5) / (np.sum(1 - pep) + 0.5))
+    return share
 
 
 def q_values(merit: Floats, pep: Floats, low: Floats, high: Floats, is_target: Bools) -> tuple[Floats, Floats, Floats]:

@@ -90,8 +90,12 @@ def test_look_alikes_are_demoted_and_true_variants_survive(off, counted):
 
 
 def test_the_values_agree_with_each_other(off, counted):
-    risk = counted["lookalike_probability"].fillna(0)
-    np.testing.assert_allclose(counted["pep"], 1 - (1 - off["pep"]) * (1 - risk), atol=1e-12)
+    rows = off.query("groups == 'variant' and 1e-6 < pep < 0.99").index
+    after, before, risk = (
+        each[rows] / (1 - each[rows])
+        for each in (counted["pep"], off["pep"], counted["lookalike_probability"].fillna(0))
+    )
+    np.testing.assert_allclose(before / (after - risk), 80 / 101, rtol=0.06, err_msg="the share of true variants")
     assert counted.query("kind == 'decoy'")["lookalike_probability"].item() > 0.5, "decoys follow the same rule"
     assert counted.eval("pep_low <= pep <= pep_high and q_low <= q_value <= q_high").all()
     targets = counted.query("groups == 'variant' and not is_decoy").sort_values(

@@ -62,12 +62,19 @@ class Curve:
         return -np.inf if level >= 1 else float(passing[0]) if len(passing) else np.inf
 
 
-def demoted(values: Mapping[str, Floats], risks: Found) -> tuple[Floats, dict[str, Floats]]:
+def demoted(values: Mapping[str, Floats], risks: Found, true_share: float) -> tuple[Floats, dict[str, Floats]]:
     """The PEPs with the risk of a look-alike in them, and the merit by which they rank."""
     pairs = (("pep", risks.risk), ("pep_low", risks.low), ("pep_high", risks.high))
-    peps = {name: with_risk(values[name], risk) for name, risk in pairs}
+    peps = {name: with_risk(values[name], risk, true_share) for name, risk in pairs}
     # Equal PEPs keep the order of their scores, which the q-values show.
     return -peps["pep"] * (1 + 1e-6 * values["q_value"]), peps
+
+
+class Ranked(NamedTuple):
+    """What a group's look-alikes change for all its matches."""
+
+    true_share: float  # of its good matches
+    curve: Curve  # the q-values, by the merit that `demoted` gives
 
 
 class GroupCurve(NamedTuple):
@@ -83,9 +90,9 @@ class LevelModel:
     groups: Mapping[str, GroupCurve]
     columns: tuple[str, ...]
     warnings: tuple[Notice, ...]
-    # The groups in which the risk of look-alikes counts. Where the fit met any, q-values follow the merit of `demoted`.
+    # The groups in which the risk of look-alikes counts. Those in which the fit met any are `ranked` too.
     risks: Mapping[str, Found] = field(default_factory=dict)
-    ranked: Mapping[str, Curve] = field(default_factory=dict)
+    ranked: Mapping[str, Ranked] = field(default_factory=dict)
 
     def values(
         self, group: str, matches: Matches, rows: NDArray[np.intp], names: Sequence[str] = ()
@@ -95,9 +102,10 @@ class LevelModel:
         if group not in self.risks:
             return curve.at(matches.merit[rows], names)
         values, risks = curve.at(matches.merit[rows]), self.risks[group].of(matches.peptides[rows])
-        merit, peps = demoted(values, risks)
-        if group in self.ranked:
-            values |= self.ranked[group].at(merit)
+        ranked = self.ranked.get(group)
+        merit, peps = demoted(values, risks, ranked.true_share if ranked else 1.0)
+        if ranked:
+            values |= ranked.curve.at(merit)
         else:
             # A new file's look-alike gets the q-value that its PEP had in the fit.
             alike = Curve(-curve.columns["pep"], curve.columns).at(-peps["pep"])

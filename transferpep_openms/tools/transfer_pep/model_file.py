@@ -16,7 +16,7 @@ from ...psms.scores import Score
 from ...report.summary import plain
 from . import stored
 from .lookalikes.found import Found, Lookalikes
-from .model import COLUMNS, Curve, GroupCurve, LevelModel, Model
+from .model import COLUMNS, Curve, GroupCurve, LevelModel, Model, Ranked
 from .pool import Fixed, Matches
 from .settings import Fitting
 
@@ -38,7 +38,7 @@ def write(model: Model, path: Path) -> None:
             }
             for name, group in each.groups.items()
         }
-        ranked = {name: _ranked_as_json(curve) for name, curve in each.ranked.items()}
+        ranked = {name: _ranked_as_json(group) for name, group in each.ranked.items()}
         warnings = stored.notices_as_json(each.warnings)
         return {"columns": each.columns, "warnings": warnings, "groups": groups, "ranked_by_pep": ranked}
 
@@ -85,7 +85,7 @@ def _model(document: Mapping[str, Any]) -> Model:
             name: GroupCurve(curve(group["curve"]), group["fit"], stored.notices_from_json(group))
             for name, group in each["groups"].items()
         }
-        ranked = {name: _ranked(curve) for name, curve in each.get("ranked_by_pep", {}).items()}
+        ranked = {name: _ranked(group) for name, group in each.get("ranked_by_pep", {}).items()}
         return LevelModel(groups, tuple(each["columns"]), stored.notices_from_json(each), ranked=ranked)
 
     psm, grouping = level(document["psm"]), stored.grouping_from_json(document)
@@ -120,13 +120,14 @@ def _model(document: Mapping[str, Any]) -> Model:
     )
 
 
-def _ranked_as_json(curve: Curve) -> dict[str, Any]:
-    return {"merit": curve.merit.tolist(), **{name: values.tolist() for name, values in curve.columns.items()}}
+def _ranked_as_json(ranked: Ranked) -> dict[str, Any]:
+    columns = {"merit": ranked.curve.merit, **ranked.curve.columns}
+    return {"true_share": ranked.true_share, "curve": {name: values.tolist() for name, values in columns.items()}}
 
 
-def _ranked(described: Mapping[str, Any]) -> Curve:
-    columns = {name: np.array(values, np.float64) for name, values in described.items()}
-    return Curve(columns.pop("merit"), columns)
+def _ranked(described: Mapping[str, Any]) -> Ranked:
+    columns = {name: np.array(values, np.float64) for name, values in described["curve"].items()}
+    return Ranked(described["true_share"], Curve(columns.pop("merit"), columns))
 
 
 def _found_as_json(found: Found) -> dict[str, Any]:

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....estimation.lookalikes import q_values
+from ....estimation.lookalikes import q_values, share_of_true
 from ....notices import Notice
 from ....progress import stage
 from ....psms.selectors import Spec
 from ..gather import Gathered
-from ..model import Curve, LevelModel, Model, demoted
+from ..model import Curve, LevelModel, Model, Ranked, demoted
 from ..pool import Matches, Pool
 from .found import Found, Lookalikes
 
@@ -74,14 +74,21 @@ def _examine(
 
 
 def _ranked(level: LevelModel, matches: Matches) -> LevelModel:
-    """Rank each group's matches by their PEP with the risk in it, and take the q-values along that order."""
+    """Rank each group's matches by their PEP with the risk in it, and take the q-values along that order.
+
+    Rows are sorted before every sum, so that the order of the files changes no digit.
+    """
     ranked = {}
     for name, rows in matches.groups().items() if level.risks and level.groups else ():
         own = matches[rows]
         if name in level.risks and (risks := level.risks[name].of(own.peptides)).risk.any():
-            merit, peps = demoted(level.curve(name).at(own.merit), risks)
-            order = np.lexsort((*peps.values(), merit))  # ties too, so that the order of the files changes no digit
+            values, targets = level.curve(name).at(own.merit), np.lexsort((risks.risk, own.merit))
+            targets = targets[~own.is_decoy[targets]]
+            share = share_of_true(values["pep"][targets], risks.risk[targets])
+            merit, peps = demoted(values, risks, share)
+            order = np.lexsort((*peps.values(), merit))
             pep, low, high = (each[order] for each in peps.values())
             columns = q_values(merit[order], pep, low, high, ~own.is_decoy[order])
-            ranked[name] = Curve.through(merit[order], dict(zip(("q_value", "q_low", "q_high"), columns, strict=True)))
+            curve = Curve.through(merit[order], dict(zip(("q_value", "q_low", "q_high"), columns, strict=True)))
+            ranked[name] = Ranked(share, curve)
     return replace(level, ranked=ranked)
