@@ -35,8 +35,8 @@ def run(name, *inputs, **settings):
 
 
 def assert_same_psms(found, expected, columns=("proforma", "is_decoy", "score", "groups", "pep", "q_value")):
-    found = found[found["is_best"]] if "is_best" in found else found
-    tables = [each.sort_values(KEY, ignore_index=True)[[*KEY, *columns]] for each in (found, expected)]
+    found = found[[*KEY, *columns]][found["is_best"]]
+    tables = [each[[*KEY, *columns]].sort_values(KEY, ignore_index=True) for each in (found, expected)]
     assert (expected["q_value"] <= 0.01).sum() > 200
     pd.testing.assert_frame_equal(*tables, check_dtype=False, check_exact=True)
 
