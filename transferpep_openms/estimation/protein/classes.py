@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...notices import Notice
-from ..lookalikes import q_values, with_risk
+from ..lookalikes import q_values
 from ..results import Bools, Floats
 from ..search import fit_search
 
@@ -35,7 +35,7 @@ class ChanceCurve(NamedTuple):
         The proteins then rank by their PEP, and a q-value is the mean PEP of the targets down to that rank.
         """
         chance = self.peps[:, np.searchsorted(self.merit, merit, "right")]
-        pep, low, high = np.maximum(with_risk(chance, risk), floor)
+        pep, low, high = np.maximum(chance + (1 - chance) * risk, floor)
         rank = np.unique(np.column_stack([-pep, merit]), axis=0, return_inverse=True)[1].ravel().astype(np.float64)
         order, q = np.argsort(rank), np.empty((3, len(rank)))
         q[:, order] = q_values(rank[order], pep[order], low[order], high[order], ~is_decoy[order])
