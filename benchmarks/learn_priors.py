@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import digamma
 
 from transferpep_openms.estimation.auto import AutoPep, laplace
@@ -23,23 +24,24 @@ from transferpep_openms.estimation.scale import choose_scale
 from .real_searches import RealSearch, load
 
 _OFF = (0.0, 0.001)
-# Shapes that theory suggests. Only their weights are learnt.
-_TEXTBOOK = (
-    TailFamily(1, (0, 0.05), (0, 0.03), _OFF, _OFF, 0.02, 0.001),  # Gumbel
-    TailFamily(1, (0, 0.1), (-0.55, 0.1), _OFF, _OFF, 0.02, 0.001),  # Normal
-    TailFamily(1, (-0.6, 0.2), (0, 0.03), _OFF, _OFF, 0.02, 0.001),  # Exponential
+# Shapes that theory suggests. Only their weights are learnt. A weight here is a number of searches, to which the real
+# ones are added. The second was raised so that light tails, such as Comet's on simulated spectra, keep their power.
+_FIXED = (
+    TailFamily(1, (0, 0.05), (0, 0.03), _OFF, _OFF, 0.02, 0.001, True),  # Gumbel
+    TailFamily(6, (0, 0.1), (-0.35, 0.15), _OFF, _OFF, 0.02, 0.001, True),  # Lighter, down to normal (−0.6)
+    TailFamily(1, (-0.6, 0.2), (0, 0.03), _OFF, _OFF, 0.02, 0.001, True),  # Exponential
     TailFamily(1, (0, 1.0), (0, 0.15), (0.15, 0.12), _OFF, 0.1, 0.15),  # Pareto
 )
 # Where learning starts. Each entry keeps the weight of one search, so that a few searches cannot shrink it to nothing.
 START = Priors(
     tails=(
-        *_TEXTBOOK,
+        *_FIXED,
         TailFamily(1, (0, 0.5), (0, 0.2), _OFF, (0, 0.3), 0.1, 0.001),  # Above a regular bulk of decoys,
         TailFamily(1, (0, 0.5), (0, 0.2), _OFF, (0, 0.3), 0.1, 0.15),  # an uneven one,
         TailFamily(1, (0, 0.5), (0, 0.3), _OFF, (0, 0.3), 0.2, 0.6),  # and one of any shape.
     ),
     outliers=0.1,
-    shares=tuple(SharePrior(1 / 4, *each) for each in ((0.01, 0.01), (0.1, 0.1), (0.3, 0.1), (0.25, 0.8))),
+    shares=tuple(SharePrior(1 / 4, *each) for each in ((0.03, 0.02), (0.1, 0.1), (0.3, 0.1), (0.25, 0.8))),
     shapes=tuple(ShapePrior(1 / 3, *each) for each in ((0.1, 0.05, 0.05), (0.5, 0.2, 0.2), (1.5, 1.0, 1.0))),
     size=0.5,
 )
@@ -95,14 +97,16 @@ def _better_tails(fits: Sequence[AutoPep], weights: Sequence[float], priors: Pri
         exposure += weight * np.log(tail.outliers.exposure)
 
     tails = []
-    for start, row, share in zip(START.tails, sums, _shares(sums[:, 0]), strict=True):
+    for start, row, share in zip(
+        START.tails, sums, _shares(sums[:, 0], [each.weight for each in START.tails]), strict=True
+    ):
         pairs = np.array(start[1:5], float)
         mean = (row[1:5] + pairs[:, 0]) / (row[0] + 1)
         deviation = np.sqrt((row[5:9] + (pairs**2).sum(axis=1)) / (row[0] + 1) - mean**2)
         wave = np.sqrt((row[9] + start.wave**2) / (WAVE_TERMS * row[0] + 1))
         bulk = np.sqrt((row[10] + start.bulk**2) / (row[11] + 1))
         learnt = TailFamily(share, *zip(mean, deviation, strict=True), wave, bulk)
-        tails.append(start._replace(weight=share) if start in _TEXTBOOK else learnt)
+        tails.append(start._replace(weight=share) if start in _FIXED else learnt)
     # A search shows no outlier with probability exposure^−α. Under a flat prior, a small α has this mean.
     return priors._replace(tails=tuple(tails), outliers=(with_outliers + 1) / exposure)
 
@@ -134,14 +138,16 @@ def _better_groups(groups: Sequence[tuple], priors: Priors) -> Priors:
     return priors._replace(shares=updated(START.shares, shares), shapes=updated(START.shapes, shapes), size=size)
 
 
-def _shares(counts: np.ndarray) -> np.ndarray:
-    return (counts + 1) / (counts + 1).sum()
+def _shares(counts: np.ndarray, added: ArrayLike = 1) -> np.ndarray:
+    return (counts + added) / (counts + added).sum()
 
 
 def spelled(value: object) -> str:
     """Python source for priors, to three decimals."""
     if isinstance(value, Priors):
         return "Priors(\n" + "".join(f"    {k}={spelled(v)},\n" for k, v in value._asdict().items()) + ")"
+    if isinstance(value, bool):
+        return str(value)
     if not isinstance(value, tuple):
         return f"{round(float(value), 3) + 0.0:g}"
     if hasattr(value[0], "_fields"):

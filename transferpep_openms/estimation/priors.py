@@ -13,6 +13,7 @@ class TailFamily(NamedTuple):
     late: tuple[float, float]  # and of the late step.
     wave: float  # The standard deviation of the smooth wave,
     bulk: float  # and of a free term for each bin below the best decoys.
+    is_textbook: bool = False  # The bulk of the decoys fixes such a tail, so the last few need not be counted.
 
 
 class SharePrior(NamedTuple):
@@ -42,25 +43,25 @@ class Priors(NamedTuple):
 
 LEARNT = Priors(
     tails=(
-        TailFamily(0.07, (0, 0.05), (0, 0.03), (0, 0.001), (0, 0.001), 0.02, 0.001),
-        TailFamily(0.046, (0, 0.1), (-0.55, 0.1), (0, 0.001), (0, 0.001), 0.02, 0.001),
-        TailFamily(0.057, (-0.6, 0.2), (0, 0.03), (0, 0.001), (0, 0.001), 0.02, 0.001),
-        TailFamily(0.131, (0, 1), (0, 0.15), (0.15, 0.12), (0, 0.001), 0.1, 0.15),
-        TailFamily(0.274, (0.166, 0.519), (-0.035, 0.149), (0, 0.001), (0.263, 0.298), 0.103, 0.001),
-        TailFamily(0.322, (0.041, 0.427), (-0.05, 0.154), (0, 0.001), (0.092, 0.251), 0.1, 0.156),
-        TailFamily(0.1, (-0.123, 0.529), (-0.016, 0.264), (0, 0.001), (-0.057, 0.285), 0.262, 1.199),
+        TailFamily(0.055, (0, 0.05), (0, 0.03), (0, 0.001), (0, 0.001), 0.02, 0.001, True),
+        TailFamily(0.304, (0, 0.1), (-0.35, 0.15), (0, 0.001), (0, 0.001), 0.02, 0.001, True),
+        TailFamily(0.048, (-0.6, 0.2), (0, 0.03), (0, 0.001), (0, 0.001), 0.02, 0.001, True),
+        TailFamily(0.11, (0, 1), (0, 0.15), (0.15, 0.12), (0, 0.001), 0.1, 0.15, False),
+        TailFamily(0.174, (0.033, 0.507), (-0.032, 0.157), (0, 0.001), (0.287, 0.315), 0.11, 0.001, False),
+        TailFamily(0.225, (0, 0.441), (-0.048, 0.161), (0, 0.001), (0.1, 0.256), 0.103, 0.161, False),
+        TailFamily(0.083, (-0.124, 0.529), (-0.016, 0.264), (0, 0.001), (-0.057, 0.285), 0.263, 1.2, False),
     ),
     outliers=0.023,
     shares=(
-        SharePrior(0.377, 0.01, 0.01),
-        SharePrior(0.345, 0.07, 0.101),
-        SharePrior(0.115, 0.189, 0.101),
-        SharePrior(0.163, 0.336, 1.746),
+        SharePrior(0.408, 0.028, 0.02),
+        SharePrior(0.318, 0.07, 0.101),
+        SharePrior(0.109, 0.192, 0.101),
+        SharePrior(0.165, 0.328, 1.73),
     ),
     shapes=(
-        ShapePrior(0.462, 0.082, 0.049, 0.05),
-        ShapePrior(0.375, 0.367, 0.226, 0.205),
-        ShapePrior(0.163, 0.971, 0.675, 1.001),
+        ShapePrior(0.465, 0.082, 0.049, 0.05),
+        ShapePrior(0.374, 0.37, 0.226, 0.205),
+        ShapePrior(0.161, 0.972, 0.675, 1.001),
     ),
     size=0.263,
 )

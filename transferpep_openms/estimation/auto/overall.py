@@ -13,6 +13,7 @@ from .tail import LEAST_DEPTH, Tail, depths, fit_tail
 
 TINY = 1e-60
 _TAIL_DECOYS = 100  # The tail model takes over from counting where fewer decoys are left.
+_LAST_DECOYS = 10
 _TERMS = 16
 # Prior standard deviations of the log density of correct scores: level, slope, and smooth departures.
 _PRIORS = np.array([(4.0, 0.3, 0.7), (4.0, 0.3, 2.0), (4.0, 0.5, 5.0)])
@@ -67,11 +68,7 @@ def fit_overall(bins: Bins, decoy_ratio: float, priors: Priors) -> Overall:
         factor = total / ((1 + decoy_ratio) * wrong[..., :first] + right[..., :first])
         wrong[..., :first] *= factor
         right[..., :first] *= factor
-    # A smooth tail can miss a turn among the last few decoys, so their count is a floor wherever one is left.
-    # Under Jeffreys' prior, d decoys stand for d + 1/2.
-    seen = above(bins.decoys - tail.outliers.decoys)[first:]
-    floor = np.maximum(above(typical), (seen + np.minimum(seen, 1) / 2) / decoy_ratio)
-    at_least = np.r_[null[:first], np.maximum(-np.diff(floor, append=0), TINY)]
+    at_least = np.r_[null[:first], _with_floor(typical, bins, tail, decoy_ratio)]
     return Overall(
         depth,
         first,
@@ -83,6 +80,15 @@ def fit_overall(bins: Bins, decoy_ratio: float, priors: Priors) -> Overall:
         tail,
         converged and tail.posterior.converged,
     )
+
+
+def _with_floor(fitted: Floats, bins: Bins, tail: Tail, decoy_ratio: float) -> Floats:
+    """A smooth tail can miss a turn among the last decoys. Unless it is a textbook one, their count is its floor."""
+    seen = above(bins.decoys - tail.outliers.decoys)[-len(fitted) :]
+    # Under Jeffreys' prior, d decoys stand for d + 1/2.
+    counted = np.minimum(seen + np.minimum(seen, 1) / 2, _LAST_DECOYS) / decoy_ratio
+    shortfall = (1 - tail.p_textbook) * np.maximum(counted - above(fitted), 0)
+    return np.maximum(fitted - np.diff(shortfall, append=0), TINY)
 
 
 def _fit_correct(

@@ -43,6 +43,7 @@ class Tail(NamedTuple):
     log_above: Floats
     outliers: Outliers
     posterior: laplace.Posterior
+    p_textbook: float
 
 
 def fit_tail(bins: Bins, first: int, decoy_ratio: float, priors: Priors) -> Tail:
@@ -60,7 +61,9 @@ def fit_tail(bins: Bins, first: int, decoy_ratio: float, priors: Priors) -> Tail
         converged=all(fit.converged for fit in fits),
     )
     drawn = np.repeat(counts, len(priors.tails))[posterior.drawn]
-    outliers = explanations.posterior(counts, posterior.weights.reshape(len(counts), -1).sum(axis=1), drawn)
+    weights = posterior.weights.reshape(len(counts), -1)
+    outliers = explanations.posterior(counts, weights.sum(axis=1), drawn)
+    p_textbook = float(weights.sum(axis=0) @ [family.is_textbook for family in priors.tails])
     coefficients = posterior.draw(stream=0)[0][:, : design.shape[1]]
     sigma = bins.tail_scale * _gumbel(grid) * np.exp(np.clip(coefficients @ design.T, -30, 30))
 
@@ -71,9 +74,8 @@ def fit_tail(bins: Bins, first: int, decoy_ratio: float, priors: Priors) -> Tail
     distance, gained = bins.edges[first - 1 :] - bins.edges[first - 1], np.r_[0, np.cumsum(steps)]
     by_chance = np.maximum(bins.decoys_from[first] - drawn, 0)
     start = gammaincinv(by_chance + 0.5, ndtr(laplace.standard_normals(1, stream=1)[:, 0]))
-    return Tail(
-        np.log(start)[:, None] - np.array([np.interp(distance, x, gained) for x in reached]), outliers, posterior
-    )
+    log_above = np.log(start)[:, None] - np.array([np.interp(distance, x, gained) for x in reached])
+    return Tail(log_above, outliers, posterior, p_textbook)
 
 
 def _fit(
