@@ -156,6 +156,7 @@ def test_the_summary_the_report_and_idxml_show_them(study, counted, run, tmp_pat
     assert group["accepted"] == group["accepted_alone"] == (targets["q_value"] <= 0.01).sum()
     assert (group["lookalikes"], group["demoted"]) == ((targets["lookalike"] != "").sum(), 21)
     assert group["global_false_share"] == pytest.approx(targets.query("global_q_value <= 0.01")["pep"].mean())
+    assert group["fit"]["correct_targets"] == pytest.approx((1 - targets["pep"]).sum())
     listed = html.parse(str(report)).xpath("//table[@class='best lookalikes']/tbody/tr")
     demoted = counted.query("kind in ('seen', 'unseen', 'same')")
     assert {row[2].text_content() for row in listed[:21]} == set(demoted["lookalike"])

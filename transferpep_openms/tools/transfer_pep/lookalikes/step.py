@@ -78,7 +78,7 @@ def _ranked(level: LevelModel, matches: Matches) -> LevelModel:
 
     Rows are sorted before every sum, so that the order of the files changes no digit.
     """
-    ranked = {}
+    ranked, groups = {}, dict(level.groups)
     for name, rows in matches.groups().items() if level.risks and level.groups else ():
         own = matches[rows]
         if name in level.risks and (risks := level.risks[name].of(own.peptides)).risk.any():
@@ -91,4 +91,6 @@ def _ranked(level: LevelModel, matches: Matches) -> LevelModel:
             columns = q_values(merit[order], pep, low, high, ~own.is_decoy[order])
             curve = Curve.through(merit[order], dict(zip(("q_value", "q_low", "q_high"), columns, strict=True)))
             ranked[name] = Ranked(share, curve)
-    return replace(level, ranked=ranked)
+            correct = {"correct_targets": float(np.sum(1 - pep[~own.is_decoy[order]]))}
+            groups[name] = groups[name]._replace(details={**groups[name].details, **correct})
+    return replace(level, groups=groups, ranked=ranked)
