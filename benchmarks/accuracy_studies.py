@@ -155,7 +155,7 @@ def studies(args: argparse.Namespace) -> None:
         "120 runs": {"runs": 120},
         "60 runs, incorrect scores that hardly vary": {"runs": 60, "scatter": 0.1},
         "One run, 0.4 outliers a search": {"outliers": 0.4},
-        "One run, 4 outliers a search": {"outliers": 4.0},
+        "One run, 3 outliers a search": {"outliers": 3.0},
     }
     head("Study", *(f"{size} correct" for size in SIZES), "At 5 %")
     for number, (name, options) in enumerate(cases.items()):

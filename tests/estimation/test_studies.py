@@ -129,7 +129,7 @@ def test_one_outlier_among_the_decoys_costs_a_large_group_little(in_group, score
     trial = SMALL.draw(500, np.random.default_rng(7))
     result = with_more(trial, [score], is_decoy=True, in_group=in_group)
     before, after = (np.sum(q[trial.group_targets] <= 0.01) for q in (run(trial).q_value, result.q_value[:-1]))
-    assert 0.97 * before <= after <= before
+    assert after == pytest.approx(before, rel=0.02)
     assert "stray_decoy" in notices(result)
 
 

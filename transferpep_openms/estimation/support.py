@@ -73,10 +73,12 @@ def thin_group(group: Sample) -> tuple[Notice, ...]:
 def check_counts(search: Sample, group: Sample, decoy_ratio: float) -> tuple[Notice, ...]:
     """Check a group for a method that has no checks of its own."""
     middle = quantile(search.decoys, 0.5)
-    low, search_low = (
-        LowScores(*(int(np.searchsorted(x, middle, "right")) for x in (sample.targets, sample.decoys)))
-        for sample in (group, search)
-    )
+
+    def below_middle(sample: Sample) -> LowScores:
+        targets, decoys = (int(np.searchsorted(x, middle, "right")) for x in (sample.targets, sample.decoys))
+        return LowScores(targets, decoys)
+
+    low, search_low = below_middle(group), below_middle(search)
     if decoys_are_missing(low, search_low, len(group.targets), decoy_ratio):
         return (missing_decoys(low, "This method may accept many incorrect PSMs. The method auto allows for it."),)
     return thin_group(group)

@@ -41,15 +41,6 @@ _TITLES = {
     "optimistic": "Model is too optimistic",
     "leak": "A feature gives decoys away",
 }
-# What a reader of the page can do, beyond what the warning itself says.
-_ADVICE = {
-    "extrapolated_cut": "Check the PEP intervals and the spectra of the weakest accepted PSMs, or estimate more runs "
-    "together.",
-    "missing_group_decoys": "If you can, search in one pass, against a database in which decoys can belong to the "
-    "group. Otherwise treat the group's numbers as rough.",
-    "stray_decoy": "Look the best decoy's sequence up among contaminants and related species.",
-    "no_targets": "If you expected some, check the group's selector and the search settings.",
-}
 
 
 def title(code: str) -> str:
@@ -72,7 +63,6 @@ def boxes(warnings: Warnings, are_targets: bool = True) -> Html:
 
 
 def _kind(code: str, alike: Warnings) -> Html:
-    advice = tag("p", tag("b", "What to do: "), _ADVICE[code]) if code in _ADVICE else None
     by_message: dict[str, list[str]] = {}
     for warning in alike[:_LISTED]:
         by_message.setdefault(warning.message, []).extend([warning.group] if warning.group else [])
@@ -81,7 +71,7 @@ def _kind(code: str, alike: Warnings) -> Html:
         for message, groups in by_message.items()
     ]
     if len(lines) <= _OPEN and len(alike) <= _LISTED:
-        return join(lines, advice)
+        return join(lines)
     more = tag("p", "-out_summary lists them all.") if len(alike) > _LISTED else None
     folded = tag("details", tag("summary", f"{wording.count(len(alike))} such warnings in all"), lines[1:], more)
-    return join(lines[0], advice, folded)
+    return join(lines[0], folded)

@@ -33,6 +33,10 @@ class Bins:
         """The decoys in each bin and above it."""
         return above(self.decoys)
 
+    def last_with(self, decoys: int) -> int:
+        """The last bin that has so many decoys in it or above it, or else the first."""
+        return max(int(np.count_nonzero(self.decoys_from >= decoys)) - 1, 0)
+
     def count(self, sample: Sample) -> tuple[Floats, Floats]:
         """Return a group's targets and decoys by bin."""
         decoys = self.count_all(sample.decoys)

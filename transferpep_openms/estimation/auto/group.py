@@ -77,7 +77,7 @@ class GroupModel:
         self.low = (overall.depth < np.log(2)) | (np.arange(len(overall.depth)) == 0)  # The worse half of the decoys.
         t = _share_axis(bins, overall)
         self.share_design = np.column_stack([np.ones(len(t)), t, laplace.smooth_basis(t, 4.0, _TERMS)])
-        self.last_known_bin = max(int(np.count_nonzero(bins.decoys_from >= _SHARE_DECOYS)) - 1, 0)
+        self.last_known_bin = bins.last_with(_SHARE_DECOYS)
         self.last_decoy_bin = int(np.flatnonzero(bins.decoys - self.outliers.decoys >= 0.5)[-1])
 
         # A surplus of targets that has the decoys' own shape is not taken for correct matches: a group with too few

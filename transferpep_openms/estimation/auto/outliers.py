@@ -31,7 +31,8 @@ _WORTH_TRYING = 0.02  # The least odds against "no outlier", by a rough fit, for
 class Outliers:
     """`decoys` is the expected number of outliers among each bin's decoys. `rate` is the mean of ε.
 
-    `p_any` is the chance that any decoy is an outlier, and `exposure` the rate of ε's posterior over that of its prior.
+    Learning α needs the other two: `p_any` is the chance that any decoy is an outlier, and `exposure` is the rate of
+    ε's posterior over that of its prior.
     """
 
     decoys: Floats
@@ -48,19 +49,18 @@ class OutlierModel:
         self.bins, self.shape = bins, shape
         correct = np.maximum(bins.targets - bins.decoys / decoy_ratio, 0)
         self.exposure = _CORRECT_PER_OUTLIER + decoy_ratio * correct[bins.decoys_from <= _SHOWING].sum()
-        # The bins of the best decoys, from the best down. One may lie where no target does, hence the added 1.
-        self.places = (
-            np.searchsorted(-bins.decoys_from, -np.arange(1, min(_MOST, bins.decoys.sum() // 4) + 1), "right") - 1
-        )
+        ranks = np.arange(1, min(_MOST, bins.decoys.sum() // 4) + 1)
+        self.places = np.searchsorted(-bins.decoys_from, -ranks, "right") - 1  # The best decoys' bins, best first.
         k = np.arange(len(self.places) + 1)
         # log E[e^(−ε n) · Π ε · correct targets in the outlier's bin], without the factors that all k share.
+        # An outlier may lie where no target does, hence the added 1.
         self.log_evidence = gammaln(shape + k) - gammaln(shape) - k * np.log(self.exposure)
         self.log_evidence[1:] += np.cumsum(np.log(decoy_ratio * (correct[self.places] + 1)))
 
     def worth_trying(self) -> list[int]:
         """0, and the few other k that do well against an exponential tail."""
         bins, places = self.bins, self.places
-        start = max(int(np.count_nonzero(bins.decoys_from > _MOST)) - 1, 1)
+        start = max(bins.last_with(_MOST + 1), 1)
         depth = (np.r_[bins.edges[0], bins.edges] - bins.edges[start - 1]) / bins.tail_scale
         by_chance = np.log(-np.expm1(-np.maximum(np.diff(depth, append=np.inf), 1e-9))) - np.maximum(depth, 0)
         odds = self.log_evidence[1:] - np.cumsum(np.log(bins.decoys_from[start] + 1) + by_chance[places])

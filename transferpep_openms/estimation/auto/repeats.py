@@ -15,12 +15,13 @@ peptide's PEP. The incorrect repeats above a score are the largest of three figu
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.optimize import isotonic_regression
 from scipy.special import expit, logit
 
 from ..method import LEAST_PEP, Sample
 from ..qvalues import tie_starts
-from ..results import Floats
+from ..results import Floats, Ints
 from .bins import Bins, above
 
 _KNOWN_RATE = 100  # Above so few of the search's decoy peptides, their rate of repeats is taken to stay as it is.
@@ -58,12 +59,16 @@ class _Tally(NamedTuple):
         rows = np.flatnonzero(sample.is_decoy == side)
         best, rows = np.divmod(np.sort(sample.best[rows] * length + rows)[::-1], length)
         rank, place = np.arange(len(rows)) - tie_starts(best), places[rows]
-        psms, peptides = (np.bincount(each, minlength=size) + 0.0 for each in (place, place[rank == 0]))
+        psms, peptides = _sums(place, None, size), _sums(place, rank == 0, size)
         listed, growth = np.maximum(above(psms), 1), 2.0 * rank + 1  # Over a peptide's n best PSMs, growth sums to n².
         part = np.minimum(growth / listed[place], 1) * (rank > 0)
         # Whole numbers add up alike in any order, so the order of tied PSMs changes no bit.
-        dominant = np.bincount(place * size + places[best], np.round(1024 * part), size**2).reshape(size, size) / 1024
-        return cls(psms, peptides, dominant, above(np.bincount(place, growth, size)) / listed**2)
+        dominant = _sums(place * size + places[best], np.round(1024 * part), size**2).reshape(size, size) / 1024
+        return cls(psms, peptides, dominant, above(_sums(place, growth, size)) / listed**2)
+
+
+def _sums(cells: Ints, weights: ArrayLike | None, size: int) -> Floats:
+    return np.bincount(cells, weights, size).astype(np.float64)
 
 
 class RepeatModel:
@@ -72,7 +77,7 @@ class RepeatModel:
     def __init__(self, search: Sample, bins: Bins, decoy_ratio: float) -> None:
         self.decoy_ratio = decoy_ratio
         self.bins, decoys = bins, _Tally.of(search, bins, True)
-        held = np.minimum(np.arange(len(bins.decoys)), max(np.count_nonzero(bins.decoys_from >= _KNOWN_RATE) - 1, 0))
+        held = np.minimum(np.arange(len(bins.decoys)), bins.last_with(_KNOWN_RATE))
         self.rate = (above(decoys.psms - decoys.peptides) / np.maximum(bins.decoys_from, 1))[held]
         self.unevenness = decoys.unevenness[held]
 

@@ -30,8 +30,8 @@ _BEST_DECOYS = 400  # Where the bulk of the decoys has a shape of its own, about
 
 def depths(bins: Bins) -> Floats:
     """The depth at each bin's lower edge, by counting. The half decoy keeps it finite above the best one."""
-    above = bins.decoys_from + 0.5
-    return np.log(above[0] / above)
+    left = bins.decoys_from + 0.5
+    return np.log(left[0] / left)
 
 
 class Tail(NamedTuple):
@@ -103,20 +103,9 @@ def _fit(
         information = stopped * odds * (hazard + odds - 1) + passed * hazard
         return value, (passed * hazard - stopped * odds) @ rows, laplace.gram(rows, np.maximum(information, 0))
 
-    priors = np.array(
-        [
-            [
-                (0, 2.0),
-                f.early,
-                f.weibull,
-                f.xi,
-                f.late,
-                *[(0, f.wave)] * WAVE_TERMS,
-                *[(0, f.bulk)] * int(in_bulk.sum()),
-            ]
-            for f in families
-        ]
-    )
+    bulk_bins = int(in_bulk.sum())
+    rest = ([(0, f.wave)] * WAVE_TERMS + [(0, f.bulk)] * bulk_bins for f in families)
+    priors = np.array([[(0, 2.0), f.early, f.weibull, f.xi, f.late, *r] for f, r in zip(families, rest, strict=True)])
     weights = np.array([family.weight for family in families])
     return laplace.fit(objective, np.zeros(rows.shape[1]), priors[:, :, 1], weights, means=priors[:, :, 0])
 
