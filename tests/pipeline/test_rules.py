@@ -240,3 +240,24 @@ def test_the_log_counts_peptides_at_that_level_and_the_default_groups_may_be_emp
     assert "Peptides of each group" in printed
     assert printed.splitlines()[-1].split()[:2] == ["rest", str(found.summary["peptides"]["targets"])]
     assert found.summary["peptides"]["targets"] < found.counts[0] and "empty_group" not in found.codes
+
+
+def test_a_decoy_search_alone_can_be_read_and_extracted_and_meets_its_targets_later(run, separate, tmp_path):
+    paths = [tsv(table, tmp_path / f"{name}.tsv") for name, table in zip(("target", "decoy"), separate, strict=True)]
+    assert read_psms(paths[1])["is_decoy"].tolist() == [True] * 900
+    for path in paths:
+        assert transfer_pep.main(["-in", path, "-out_extract", path.with_suffix(".parquet")]) == 0
+    extracts = [path.with_suffix(".parquet") for path in paths]
+    assert transfer_pep.main(["-in", *extracts, "-out_model", tmp_path / "model.json"]) == 0
+    by_model = run("-in", *paths, "-in_model", tmp_path / "model.json")
+    pd.testing.assert_frame_equal(results(by_model), results(run("-in", *paths)))
+    assert transfer_pep.main(["-in", paths[1], "-out_table", tmp_path / "x.tsv"]) == 11
+
+
+def test_a_few_equal_precursors_do_not_make_two_runs_one(run, hits, tmp_path):
+    other = pd.concat([hits[:40], simulate(860, seed=9, proteins=30).drop(columns="correct")])
+    tables = (
+        each.assign(spectrum="mz=" + each["mz"].astype(str)).drop_duplicates("spectrum") for each in (hits, other)
+    )
+    paths = [tsv(table, tmp_path / f"{n}.tsv") for n, table in enumerate(tables)]
+    assert sum(run("-in", *paths).counts) == sum(len(read_psms(path)) for path in paths)

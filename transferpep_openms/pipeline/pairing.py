@@ -34,6 +34,7 @@ class Pairing(NamedTuple):
     contests: list[list[SearchedRun]]  # each holds two or more searches of the same spectra
     doubtful: list[tuple[SearchedRun, SearchedRun]]  # runs that may have the same spectra, and do not compete
     without_decoys: list[SearchedRun]  # runs of telling size that have no decoys and meet none
+    without_targets: list[SearchedRun]  # likewise
 
 
 def pair(runs: Sequence[SearchedRun]) -> Pairing:
@@ -62,14 +63,9 @@ def pair(runs: Sequence[SearchedRun]) -> Pairing:
     unmet = [[run for run in lone(side) if len(run.rows) >= TELLING_SIZE] for side in (TARGET, DECOY)]
     if all(any(run.column("has_lost").any() for run in each) for each in unmet):
         unmet = [[run for run in each if not run.column("has_lost").any()] for each in unmet]
-    if unmet[DECOY]:
-        raise IncompatibleInput(
-            f"{unmet[DECOY][0]} holds only decoys, and no one target search of the same spectra was found for it. Give "
-            "both searches, under names that differ only in 'target' and 'decoy'; or check -decoy_string."
-        )
     contests = {id(each): each for each in together.values() if len(each) > 1}
     doubtful = [(first, second) for first, second in doubtful if together[first] is not together[second]]
-    return Pairing(list(contests.values()), doubtful, unmet[TARGET])
+    return Pairing(list(contests.values()), doubtful, *unmet)
 
 
 def _source(run: SearchedRun) -> str:
@@ -122,7 +118,8 @@ def _compare(first: SearchedRun, second: SearchedRun, by_hash: dict[SearchedRun,
         return _Verdict.UNKNOWN if same_precursors else _Verdict.DIFFERENT
     # Pipelines often give every peak list one name, so a name counts only where nothing speaks against it.
     same_name = _source(first) and _source(first) == _source(second) and differing("charges") <= 0.1
-    return _Verdict.SAME if same_precursors or same_name else _Verdict.UNKNOWN
+    # Ids that were made from the precursor agree on it whenever they meet, so a few shared ones prove nothing.
+    return _Verdict.SAME if (same_precursors and is_shared.mean() >= 0.25) or same_name else _Verdict.UNKNOWN
 
 
 def _partner(run: SearchedRun, targets: list[SearchedRun]) -> SearchedRun | None:
@@ -155,9 +152,14 @@ def are_halves(first: SearchedRun, second: SearchedRun) -> bool:
     return len(first.sides) == 1 and first.sides.isdisjoint(second.sides) and _overlap(first, second) < 0.5
 
 
-def pairing_notices(pairing: Pairing, has_decoys: bool, decoy_ratio: float) -> Iterator[Notice]:
-    """What is amiss among the runs. A whole file without decoys, in a study that has some, is an error."""
-    for run in pairing.without_decoys if has_decoys else ():
+def one_sided_notices(pairing: Pairing) -> Iterator[Notice]:
+    """For a whole study with targets and decoys. A run without targets, or a whole file without decoys, is an error."""
+    if pairing.without_targets:
+        raise IncompatibleInput(
+            f"{pairing.without_targets[0]} holds only decoys, and no one target search of the same spectra was found "
+            "for it. Give both searches, under names that differ only in 'target' and 'decoy'; or check -decoy_string."
+        )
+    for run in pairing.without_decoys:
         if len(run.rows) == len(run.winners.label):
             raise IncompatibleInput(
                 f"'{run.winners.path}' has no decoys while other inputs do, so its false matches would go uncounted. "
@@ -165,6 +167,9 @@ def pairing_notices(pairing: Pairing, has_decoys: bool, decoy_ratio: float) -> I
             )
         cause = f"{run} has no decoys while other runs do, so its false matches go uncounted."
         yield Notice("run_without_decoys", cause, "Leave it out.")
+
+
+def pairing_notices(pairing: Pairing, decoy_ratio: float) -> Iterator[Notice]:
     if pairing.doubtful:
         first, second = pairing.doubtful[0]
         yield Notice(

@@ -11,7 +11,7 @@ from ..notices import Notice
 from ..psms.competition import CHANCE_TWINS, mix, oriented, shadowed, winners
 from ..psms.search import DECOY, TARGET, TWIN
 from . import chimeric
-from .pairing import are_halves, pair, pairing_notices
+from .pairing import are_halves, one_sided_notices, pair, pairing_notices
 from .runs import SearchedRun, Winners, searched_runs
 
 Keys = NDArray[np.uint64]
@@ -29,19 +29,27 @@ class Outcome(NamedTuple):
 
 
 def settle(
-    parts: Sequence[Winners], higher_is_better: bool, decoy_ratio: float = 1.0, keeps_winners: bool = False
+    parts: Sequence[Winners],
+    higher_is_better: bool,
+    decoy_ratio: float = 1.0,
+    keeps_winners: bool = False,
+    is_piece: bool = False,
 ) -> Outcome:
-    """A spectrum whose hits all lost in an earlier tool stays lost. With `keeps_winners`, so does each such hit."""
+    """A spectrum whose hits all lost in an earlier tool stays lost. With `keeps_winners`, so does each such hit.
+
+    Where these files are a piece of a study, a run's counterpart may be in another piece.
+    """
     pairing = pair(searched_runs(parts))
     kept = [~part.has_lost for part in parts]
     for runs in pairing.contests:
         won = _contest(runs, higher_is_better, keeps_winners)
         for run, piece in zip(runs, np.split(won, np.cumsum([len(run.rows) for run in runs])[:-1]), strict=True):
             kept[run.part][run.rows] = piece
-    has_decoys = any((part.label == DECOY).any() for part in parts)
+    has_both = all(any((part.label == side).any() for part in parts) for side in (TARGET, DECOY))
+    one_sided = one_sided_notices(pairing) if has_both and not is_piece else ()
     twins, notices = _twins(parts, kept)
     label = [with_twins(part.label, part.sequences, twins) for part in parts]
-    return Outcome(kept, label, pairing.contests, twins, (*pairing_notices(pairing, has_decoys, decoy_ratio), *notices))
+    return Outcome(kept, label, pairing.contests, twins, (*one_sided, *pairing_notices(pairing, decoy_ratio), *notices))
 
 
 def _contest(runs: list[SearchedRun], higher_is_better: bool, keeps_winners: bool) -> NDArray[np.bool_]:

@@ -61,7 +61,8 @@ class Loading:
     needed: Collection[str] | None = None  # the values to read besides the scores; None is all of them
     rank: Ranker = inputs.by_chosen_score
     keeps_winners: bool = False  # whether each hit that lost in an earlier tool stays lost, whatever the score now
-    is_piece: bool = False  # whether more inputs may join these in a later step, so that all of these may be blank
+    is_piece: bool = False  # whether these are only some inputs of a study, which may be blank or lack decoys
+    is_stored: bool = False  # whether the best hits are stored, to meet those of other files later
     threads: int = 1
 
 
@@ -80,7 +81,7 @@ def load(sources: Sequence[Source], loading: Loading, keep: Callable[[Loaded, Wi
     """`keep` gives what stays in memory of each input: `whole`, or less where a study may be large."""
     paths = [each if isinstance(each, str) else each.path for each in sources]
     tasks = [_Input(*each) for each in zip(sources, labelling.sides(paths), strict=True)]
-    is_alone = len(tasks) == 1 and not loading.is_piece
+    is_alone = len(tasks) == 1 and not loading.is_stored
 
     def load_all(some: Sequence[_Input], how: Loading) -> list[Part]:
         work = partial(_load_one, loading=how, keep=keep, is_alone=is_alone)
@@ -110,7 +111,11 @@ def assemble(parts: Sequence[Part], loading: Loading) -> Study[Part]:
     check_one_score(origins, bool(loading.reading.score))
     score = (origins or [parts[0].origin])[0].score
     winners = [part.winners for part in parts]
-    return Study(parts, score, settle(winners, score.higher_is_better, loading.decoy_ratio, loading.keeps_winners))
+    return Study(
+        parts,
+        score,
+        settle(winners, score.higher_is_better, loading.decoy_ratio, loading.keeps_winners, loading.is_piece),
+    )
 
 
 class _Input(NamedTuple):

@@ -91,7 +91,7 @@ def _gather(files: TransferFiles, settings: Settings, threads: int, model: Model
         # Several inputs are read again to be written. One stays in memory, with all that its output needs.
         out = files.out[0] if len(files.out) == 1 == len(files.inputs) else ""
         needed = needed_values(files.inputs[0], out, settings)
-        loading = Loading(needed=needed, is_piece=bool(files.out_extract), threads=threads)
+        loading = Loading(needed=needed, is_piece=not files.results, is_stored=bool(files.out_extract), threads=threads)
         return gather.from_searches(files.inputs, settings, loading, model)
     if len(stored) < len(files.inputs) or files.out or files.out_table or model:
         raise IllegalParameter(
