@@ -20,7 +20,8 @@ def cwltool(scripts, missing, repository, tmp_path):
 
     def run(name, job, folder=repository / "workflows/cwl"):
         description = folder / f"{name}.cwl"
-        command = [runner, "--no-container", "--outdir", tmp_path / "results", description, job]
+        arguments = job if isinstance(job, list) else [job]
+        command = [runner, "--no-container", "--outdir", tmp_path / "results", description, *arguments]
         result = subprocess.run(command, env=os.environ | {"PATH": path}, capture_output=True, text=True)
         assert result.returncode == 0, result.stderr
         return json.loads(result.stdout)
@@ -52,6 +53,11 @@ def test_values_arrive_and_only_the_named_outputs_come_back(cwltool, search, tmp
     summary = json.loads(Path(results["out_summary_file"]["path"]).read_text())
     assert {"plain", "phospho"} <= {group["name"] for group in summary["groups"]}
     assert [summary["parameters"][name] for name in ("method", "plus_one", "fdr")] == ["global_fdr", True, 2e-5]
+
+
+def test_cwltool_has_a_flag_for_the_input_files(cwltool, search):
+    found = cwltool("TransferPEP", ["--in", search, "--groups", "phospho=mod:Phospho", "--out_table", "psms.tsv"])
+    assert_holds(Path(found["out_table_file"]["path"]), "tsv")
 
 
 def test_a_job_that_gives_one_file_for_a_list_still_runs(cwltool, scored, tmp_path):

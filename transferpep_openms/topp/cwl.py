@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from .. import __version__
@@ -20,6 +21,15 @@ TYPES = {
 
 # Unquoted, these would not be read as names.
 YAML_WORDS = frozenset({"null", "true", "false", "yes", "no", "on", "off", "y", "n"})
+# cwltool makes a command-line flag only for an input of one type. So an input that may be a folder comes twice: under
+# its own name for files, and with this ending for any list of files and folders.
+ANY_LIST = "_list"
+
+
+@dataclass(frozen=True)
+class _Port:
+    parameter: Parameter
+    is_any_list: bool = False
 
 
 def cwl_text(tool: Tool, *, nested: bool = False) -> str:
@@ -39,7 +49,9 @@ def cwl_text(tool: Tool, *, nested: bool = False) -> str:
 
 def job_text(tool: Tool, values: Mapping[str, Any], *, nested: bool = False) -> str:
     """Return `values` as JSON that a CWL runner and -ini both read."""
-    job = json.dumps(_sections(tool, nested), indent=2, default=lambda each: _job_value(each, values[each.name]))
+    job = json.dumps(
+        _sections(tool, nested), indent=2, default=lambda each: _port_value(each, values[each.parameter.name])
+    )
     return job + "\n"
 
 
@@ -51,17 +63,23 @@ def _sections(tool: Tool, nested: bool) -> dict[str, Any]:
         inner = top
         for section in sections:
             inner = inner.setdefault(section, {})
-        inner[name] = parameter
+        inner[name] = _Port(parameter)
+        if _comes_twice(parameter):
+            inner[name + ANY_LIST] = _Port(parameter, is_any_list=True)
     return top
 
 
 def _inputs(section: Mapping[str, Any], *, is_record: bool = False) -> dict[str, Any]:
     return {
         name: _input(entry, is_record)
-        if isinstance(entry, Parameter)
+        if isinstance(entry, _Port)
         else {"type": ["null", {"type": "record", "fields": _inputs(entry, is_record=True)}]}
         for name, entry in section.items()
     }
+
+
+def _comes_twice(parameter: Parameter) -> bool:
+    return parameter.kind == "input-file" and parameter.takes_folders
 
 
 def _identifier(parameter: Parameter) -> str:
@@ -88,18 +106,22 @@ def _type(parameter: Parameter, base: str) -> Any:
     if base != "File" or not parameter.takes_folders:
         return base + "[]" * parameter.is_list + "?" * (not parameter.required)
     either = ["File", "Directory"]
-    # A list of inputs may also be one alone, as in jobs that were written when ProteinFDR took only one.
-    alone = either if parameter.kind == "input-file" else []
-    kinds = [{"type": "array", "items": either}, *alone] if parameter.is_list else either
+    kinds = [{"type": "array", "items": either}] if parameter.is_list else either
     return ["null"] * (not parameter.required) + kinds
 
 
-def _input(parameter: Parameter, is_field: bool) -> dict[str, Any]:
-    kind = _type(parameter, TYPES[parameter.kind])
+def _input(port: _Port, is_field: bool) -> dict[str, Any]:
+    parameter = port.parameter
+    kind, doc = _type(parameter, TYPES[parameter.kind]), " ".join(parameter.description.split())
+    if port.is_any_list:
+        kind = ["null", {"type": "array", "items": ["File", "Directory"]}]
+        doc = f"Any list of files and idparquet folders, in place of '{parameter.name}'."
+    elif _comes_twice(parameter):
+        kind = "File[]?" if parameter.is_list and not parameter.is_single_in_cwl else "File?"
     if parameter.words and not parameter.is_flag and not parameter.is_list:
         choice = {"type": "enum", "symbols": list(parameter.words)}
         kind = choice if parameter.required else ["null", choice]
-    entry = {"type": kind, "doc": " ".join(parameter.description.split())}
+    entry = {"type": kind, "doc": doc}
     # CWL allows no default on a record's field. The tool applies its own.
     if not is_field and (default := _job_value(parameter, parameter.initial)) is not None:
         entry["default"] = default
@@ -110,6 +132,18 @@ def _output(parameter: Parameter, nested: bool) -> dict[str, Any]:
     kind = _type(parameter, _output_class(parameter) or "File")
     name = parameter.name.replace(":", ".") if nested else _identifier(parameter)
     return {"type": kind, "outputBinding": {"glob": f"$(inputs.{name})"}}
+
+
+def _port_value(port: _Port, value: Any) -> Any:
+    parameter, given = port.parameter, _job_value(port.parameter, value)
+    if not _comes_twice(parameter) or given is None:
+        return given
+    files = given if parameter.is_list else [given]
+    is_single = parameter.is_single_in_cwl or not parameter.is_list
+    needs_list = any(each["class"] == "Directory" for each in files) or (is_single and len(files) != 1)
+    if needs_list != port.is_any_list:
+        return None
+    return files[0] if is_single and not needs_list else files
 
 
 def _job_value(parameter: Parameter, value: Any) -> Any:

@@ -11,6 +11,7 @@ from xml.etree import ElementTree
 
 from .. import __version__
 from ..errors import IllegalParameter, InputCorrupt
+from .cwl import ANY_LIST
 from .files import check_input
 from .parameters import Parameter, Tool, spell
 
@@ -123,7 +124,7 @@ def _for_tool(items: Items, tool: Tool, path: str, instance: int) -> Items:
 
 def _json_items(job: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, list[str]]]:
     for key, value in job.items():
-        name = prefix + key.replace("__", ":")
+        name = prefix + key.replace("__", ":").removesuffix(ANY_LIST)
         if isinstance(value, dict) and "class" not in value:
             yield from _json_items(value, f"{name}:")
         elif isinstance(value, dict) and isinstance(value.get("path"), list):  # OpenMS's way to write several files

@@ -31,6 +31,7 @@ class Parameter:
     maximum: float | None = None
     formats: Sequence[str] = ()
     takes_both_forms: bool = False  # a switch that may stand alone, or before 'true' or 'false', whatever its default
+    is_single_in_cwl: bool = False  # a list of inputs that released CWL jobs give as one File
 
     def __post_init__(self) -> None:
         # Each of these would spoil a descriptor without a word from the program that reads it.

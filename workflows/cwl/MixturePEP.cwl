@@ -5,8 +5,13 @@ doc: "Rescores identifications and estimates their error probabilities, with or 
 baseCommand: "MixturePEP"
 inputs:
   in:
-    type: [{"type": "array", "items": ["File", "Directory"]}, "File", "Directory"]
+    type: "File[]?"
     doc: "Search results, not yet filtered with or without decoys: idXML, idparquet, mzIdentML, pepXML, Mascot .dat, Percolator .pin or a table, plain or compressed. Several files are estimated together."
+    inputBinding:
+      prefix: "-in"
+  in_list:
+    type: ["null", {"type": "array", "items": ["File", "Directory"]}]
+    doc: "Any list of files and idparquet folders, in place of 'in'."
     inputBinding:
       prefix: "-in"
   out:

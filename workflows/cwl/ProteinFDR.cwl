@@ -5,8 +5,13 @@ doc: "Estimates a p-value and a q-value for each protein group."
 baseCommand: "ProteinFDR"
 inputs:
   in:
-    type: ["null", {"type": "array", "items": ["File", "Directory"]}, "File", "Directory"]
+    type: "File?"
     doc: "Scored proteins (idXML, idparquet or protXML), or PSMs with PEPs such as TransferPEP writes; not yet filtered, and with their decoys. Several files of PSMs are one study. Give either this or -spectra."
+    inputBinding:
+      prefix: "-in"
+  in_list:
+    type: ["null", {"type": "array", "items": ["File", "Directory"]}]
+    doc: "Any list of files and idparquet folders, in place of 'in'."
     inputBinding:
       prefix: "-in"
   out:
@@ -97,8 +102,13 @@ inputs:
     inputBinding:
       prefix: "-decoy_ratio"
   "null":
-    type: ["null", {"type": "array", "items": ["File", "Directory"]}, "File", "Directory"]
+    type: "File[]?"
     doc: "The searches of the same spectra against the databases from PermuteDatabase, each processed like the input. Their decoy proteins make the null distribution. Without them, the input's own decoys serve as one permutation. PEPs that were fitted to each search apart make this null slightly too low; -score avoids that."
+    inputBinding:
+      prefix: "-null"
+  null_list:
+    type: ["null", {"type": "array", "items": ["File", "Directory"]}]
+    doc: "Any list of files and idparquet folders, in place of 'null'."
     inputBinding:
       prefix: "-null"
   library:

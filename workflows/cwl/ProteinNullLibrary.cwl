@@ -5,13 +5,23 @@ doc: "Builds or extends a library of protein null distributions, for the inferre
 baseCommand: "ProteinNullLibrary"
 inputs:
   in:
-    type: ["null", {"type": "array", "items": ["File", "Directory"]}, "File", "Directory"]
+    type: "File[]?"
     doc: "The samples to add, one file each: proteins with probabilities (idXML or protXML), or PSMs with PEPs. With -null, give one sample."
     inputBinding:
       prefix: "-in"
+  in_list:
+    type: ["null", {"type": "array", "items": ["File", "Directory"]}]
+    doc: "Any list of files and idparquet folders, in place of 'in'."
+    inputBinding:
+      prefix: "-in"
   "null":
-    type: ["null", {"type": "array", "items": ["File", "Directory"]}, "File", "Directory"]
+    type: "File[]?"
     doc: "The searches of the same spectra against the databases from PermuteDatabase, each processed like the input. Their decoy proteins make the null distribution. Without them, the input's own decoys serve as one permutation. PEPs that were fitted to each search apart make this null slightly too low; -score avoids that."
+    inputBinding:
+      prefix: "-null"
+  null_list:
+    type: ["null", {"type": "array", "items": ["File", "Directory"]}]
+    doc: "Any list of files and idparquet folders, in place of 'null'."
     inputBinding:
       prefix: "-null"
   library:

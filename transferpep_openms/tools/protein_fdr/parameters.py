@@ -17,6 +17,7 @@ PARAMETERS = (
         "Scored proteins (idXML, idparquet or protXML), or PSMs with PEPs such as TransferPEP writes; not yet "
         "filtered, and with their decoys. Several files of PSMs are one study. Give either this or -spectra.",
         is_list=True,
+        is_single_in_cwl=True,
         formats=PROTEIN_FORMATS,
     ),
     Parameter(
