@@ -61,7 +61,7 @@ def variants(psms: pd.DataFrame, folder: Path, trials: int, rng: np.random.Gener
         for _ in range(trials):
             some = sample(psms, count, rng)
             results = {way: estimate(some, "protein:VAR_", **options) for way, options in ways.items()}
-            results["screen"] = results["off"][~(results["database"]["lookalike_probability"] >= 0)]
+            results["drop marked"] = results["off"][~(results["database"]["lookalike_probability"] >= 0)]
             marked.append(results["database"][results["off"]["pep"] < 0.01])
             for way, result in results.items():
                 accepted = [result["correct"][result["q_value"] <= level] for level in (0.01, 0.05)]

@@ -17,7 +17,7 @@ REACH = 5.0
 _SAME_MASS = 1e-4  # Da; tables of masses are rounded
 # A look-alike that lacks the share `loss` of the hit's fragments scores less. Among hits that the share `standing` of
 # correct matches outscore, it is exp(-loss² (_FADING - _FADING_AT_TOP * log(standing))) times as frequent as one that
-# lacks none. The two constants are fitted by benchmarks/lookalike_truth.py.
+# lacks none. The constants are rounded from the fit in benchmarks/lookalike_truth.py.
 _FADING, _FADING_AT_TOP = 0.7, 4.5
 # After an isotope error the fragments that hold the substitution are off by one, but their isotope peaks may match.
 _LOSS_WITHOUT_SITE = 0.3
