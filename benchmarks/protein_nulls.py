@@ -58,8 +58,8 @@ def calibration(samples: list[library.LibrarySample], replicates: int) -> None:
             present, searches = simulate(design, seed, PERMUTATIONS if design.spectra <= MAX_SPECTRA_TO_PERMUTE else 1)
             proteins, targets = searches[0], without_decoys(searches[0])
             results = (
-                (proteins, methods.picked(proteins, LEVEL, True)),
-                (proteins, methods.mayu(proteins, LEVEL, LENGTHS, 10)),
+                (proteins, methods.picked(proteins, LEVEL, True, 1.0)),
+                (proteins, methods.mayu(proteins, LEVEL, LENGTHS, 10, 1.0)),
                 (proteins, methods.by_null(proteins, nulls.from_input(proteins), LEVEL)),
                 (proteins, methods.by_null(proteins, nulls.from_searches(proteins, searches), LEVEL)),
                 (targets, methods.by_null(targets, nulls.from_library(targets, others, "", MAX_DIVERGENCE), LEVEL)),
