@@ -10,7 +10,7 @@ class Notice:
 
     code: str
     cause: str
-    remedy: str = ""
+    remedy: str
     group: str | None = None  # the group that it concerns, if it is not about the whole search
 
     @property

@@ -71,7 +71,8 @@ def test_separate_searches_and_steps_give_what_one_search_does(tmp_path, run):
 def test_an_output_stays_chimeric_in_every_later_tool(tmp_path, run, name):
     first = run("-in", saved(tmp_path, "both.tsv", TOGETHER), "-chimeric", "-out", tmp_path / name)
     pd.testing.assert_series_equal(q_values(run("-in", tmp_path / name).table), q_values(first.table))
-    assert run("-in", tmp_path / name, tool=mixture_pep).counts == COUNTS
+    rescored = run("-in", tmp_path / name, tool=mixture_pep)
+    assert rescored.counts == COUNTS and "co-identified" in rescored.summary["methods_text"]
     assert protein_fdr.main(["-in", tmp_path / name, "-out_table", tmp_path / "proteins.tsv"]) == 0
     assert len(pd.read_csv(tmp_path / "proteins.tsv", sep="\t")) == TOGETHER["proteins"].nunique()
 

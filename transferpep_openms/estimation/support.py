@@ -56,7 +56,7 @@ def thin_search(search: Sample) -> tuple[Notice, ...]:
     if (decoys := len(search.by_peptide().decoys)) >= _FEW_DECOYS:
         return ()
     cause = f"The search has only {_counted(decoys, 'decoy', search.best is not None)}, so the estimates are rough."
-    return (Notice("few_decoys", cause, "Pool several runs."),)
+    return (Notice("few_decoys", cause, "Give several runs together, if you have them."),)
 
 
 def thin_group(group: Sample) -> tuple[Notice, ...]:
@@ -67,7 +67,11 @@ def thin_group(group: Sample) -> tuple[Notice, ...]:
         return ()
     counted = _counted(int(decoys), "decoy", group.best is not None)
     cause = f"The group has {counted}, so its share of the incorrect matches is poorly known."
-    return (Notice("few_group_decoys", cause, "Check that decoys can belong to it."),)
+    return (
+        Notice(
+            "few_group_decoys", cause, "Check that decoys can belong to the group. If they can, nothing needs doing."
+        ),
+    )
 
 
 def check_counts(search: Sample, group: Sample, decoy_ratio: float) -> tuple[Notice, ...]:

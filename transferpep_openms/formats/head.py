@@ -56,7 +56,10 @@ def _read(path: FilePath) -> Head:
     if not text.startswith("<"):
         return head._replace(text=text)
     if (root := _XML_START.search(_XML_REMARK.sub("", text))) is None:
-        raise InputCorrupt(f"'{path}' starts as XML but has no element in its first 64 kB: it is truncated or damaged.")
+        raise InputCorrupt(
+            f"'{path}' starts as XML but has no element in its first 64 kB: it is truncated or damaged. Copy or export "
+            "it again."
+        )
     return head._replace(text=text, root=root[1])
 
 

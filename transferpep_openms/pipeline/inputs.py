@@ -86,8 +86,8 @@ class Loaded:
             notices.append(Notice("missing_scores", cause, "To include them, name another score with -score."))
         if unlabelled := int((self.decoys.label[self.rows] == UNLABELLED).sum()):
             cause = (
-                f"{unlabelled:,} best hits have no decoy label and no protein that tells it. They are left out, with "
-                "a PEP of 1."
+                f"{unlabelled:,} best hits have no decoy label and no protein that shows whether they are decoys. They "
+                "are left out, with a PEP of 1."
             )
             notices.append(Notice("unlabelled_hits", cause, "Run PeptideIndexer first to include them."))
         if self.is_chimeric:

@@ -17,8 +17,8 @@ IN = Parameter(
     "in",
     "input-file",
     [],
-    "Search results, not yet filtered and with their decoys: idXML, idparquet, mzIdentML, pepXML, Mascot .dat, "
-    "Percolator .pin or a table, plain or compressed. Several files are estimated together.",
+    "Search results, not yet filtered and with their decoys: idXML, idparquet, mzIdentML, pepXML, Mascot .dat, mzTab, "
+    "Percolator .pin or a table, plain or compressed. Several files are estimated together, as one study.",
     is_list=True,
     required=True,
     formats=PSM_FORMATS,
@@ -27,13 +27,17 @@ OUT = Parameter(
     "out",
     "output-file",
     [],
-    "The same identifications with their PEPs and q-values; nothing is filtered out. Give one file for each input, "
-    "or one idXML or idparquet for all.",
+    "The same identifications with their posterior error probabilities (PEPs) and q-values; nothing is filtered out. "
+    "Give one file for each input, or one idXML or idparquet for all.",
     is_list=True,
     formats=tuple(each.extensions[0] for each in WRITABLE),
 )
 OUT_TABLE = Parameter(
-    "out_table", "output-file", "", "A table with each spectrum's best hit.", formats=("tsv", "csv", "parquet")
+    "out_table",
+    "output-file",
+    "",
+    "A table with each spectrum's best hit and its results.",
+    formats=("tsv", "csv", "parquet"),
 )
 OUT_SUMMARY = Parameter(
     "out_summary", "output-file", "", "The counts, parameters, fits and warnings, for scripts.", formats=("json",)
@@ -45,8 +49,8 @@ SCORE = Parameter(
     "score",
     "string",
     "",
-    "Name of the score or column that ranks the hits. Leave it empty for the search engine's best raw score; the log "
-    "names the one chosen.",
+    "The name of the score or column that ranks the hits. Leave it empty to let the tool choose; the log names the "
+    "choice.",
 )
 SCORE_DIRECTION = Parameter(
     "score_direction",
@@ -59,8 +63,8 @@ DECOY_STRING = Parameter(
     "decoy_string",
     "string",
     "",
-    "The text that marks a decoy protein's accession, such as DECOY_. Leave it empty to use the file's labels, or "
-    "else a usual tag.",
+    "The text that marks a decoy protein's accession, such as DECOY_. Leave it empty to go by the file's decoy labels "
+    "or, if there are none, by the usual tags.",
 )
 CHIMERIC = Parameter(
     "chimeric",
@@ -90,7 +94,8 @@ FDR = Parameter(
     "fdr",
     "double",
     0.01,
-    "The false discovery rate at which the log, summary and report count identifications; 0.01 is 1 %.",
+    "The false discovery rate (FDR) at which the log, summary and report count identifications; 0.01 is 1 %. It "
+    "filters nothing out.",
     minimum=1e-6,
     maximum=1.0,
 )
@@ -98,8 +103,8 @@ MAIN_SCORE = Parameter(
     "main_score",
     "string",
     "q-value",
-    "Which result becomes the main score, the one that IDFilter cuts on. Choose pep before protein inference, or keep "
-    "to leave the score as it is.",
+    "Which result becomes the main score, the one that IDFilter cuts on. Choose pep if protein inference follows. The "
+    "choice keep leaves the input's main score in place.",
     choices=("q-value", "pep", "keep"),
 )
 

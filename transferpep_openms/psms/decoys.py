@@ -229,8 +229,8 @@ def have_no_partners(targets: Collection[str], decoys: Collection[str]) -> bool:
 
 NO_PARTNERS = Notice(
     "no_pairs",
-    "No decoy's name matches a target's, so nothing can be picked between a protein and its decoy, and a selector "
-    "such as protein: cannot select a group's decoys.",
+    "No decoy's name matches a target's, so a protein cannot compete with its own decoy, and a selector such as "
+    "protein: cannot select a group's decoys.",
     "Search a database in which each decoy is named as its target with a tag, and give any unusual tag with "
     "-decoy_string.",
 )

@@ -64,7 +64,9 @@ class Grouper:
                 if name in groups or name == REST:
                     raise IllegalParameter(f"Two groups are named '{name}'. Rename one, as in NAME={spec.source}.")
                 if len(groups) == MAX_GROUPS:
-                    raise IllegalParameter(f"'{spec.source}' makes over {MAX_GROUPS:,} groups. Choose a coarser one.")
+                    raise IllegalParameter(
+                        f"'{spec.source}' makes over {MAX_GROUPS:,} groups. Choose a selector with fewer values."
+                    )
                 groups[name], sources[name] = members, spec.source
         return Membership.of(len(self._hits), groups), sources
 

@@ -228,7 +228,7 @@ def _by_decoys_alone(
             f"'{search.path}' has no known score that nearly all spectra have. Set -score to one of: {_listed(search)}."
         )
     best = max(yields, key=lambda score: (not is_coarse(column(search, score.name)), yields[score]))
-    cause = f"No score of a known name was found. '{best.name}' is used, as it parts targets from decoys best."
+    cause = f"No score of a known name was found. '{best.name}' is used, as it separates targets from decoys best."
     return best._replace(warnings=(Notice("input", cause, "If another column is the score, name it with -score."),))
 
 
@@ -251,7 +251,7 @@ def _name_a_better(search: Search, label: NDArray[np.int8], weak: Score) -> tupl
     if best is None or yields[best] < 2 * own + 20:
         return ()
     cause = (
-        f"The score {weak} barely parts targets from decoys. Counting decoys, it accepts {own:,} targets at "
+        f"The score {weak} barely separates targets from decoys. Counting decoys, it accepts {own:,} targets at "
         f"{100 * TRIAL_FDR:g} % FDR, where {best} accepts {yields[best]:,}."
     )
     return (Notice("input", cause, f"If '{best.name}' is a score, name it with -score."),)

@@ -39,20 +39,22 @@ PARAMETERS = (
         "reference",
         "string",
         "",
-        "The sample from which each sample's divergence is measured. By default the library's, or else the first.",
+        "The name of the sample with which all samples are compared. By default it is the library's reference, or else "
+        "the first sample.",
     ),
     Parameter(
         "loss",
         "string",
         "auto",
-        "The loss of the regression; huber gives less weight to an odd sample. auto is the library's, or else squared.",
+        "How the regression weighs the samples: huber gives an odd sample less weight than squared does. The choice "
+        "auto keeps the library's setting, and is squared for a new library.",
         choices=("auto", "squared", "huber"),
     ),
     Parameter(
         "bins",
         "int",
         _PAPERS_BINS,
-        "Bins of protein probability in a new library. A library that is extended keeps its own.",
+        "The number of bins of protein probability in a new library. A library that is extended keeps its own.",
         advanced=True,
         minimum=2,
         maximum=10_000,
@@ -120,11 +122,11 @@ TOOL = Tool(
     name="ProteinNullLibrary",
     description="Builds or extends a library of protein null distributions, for the inferred method of ProteinFDR.",
     manual=(
-        "For each sample the library stores the null distribution of its protein probabilities, from the decoys of "
-        "its permuted searches, and one feature: the Kullback-Leibler divergence of its target proteins' "
-        "probabilities from those of a reference sample. It also stores a logistic regression of the null on that "
-        "feature, from which ProteinFDR infers the null of a sample without decoys. All samples must be searched and "
-        "scored alike. The library is one readable JSON file."
+        "A library lets ProteinFDR estimate the FDR of a sample that has no decoys. For each earlier sample, the "
+        "library stores how absent proteins score (the null distribution), as the decoys of its permuted searches "
+        "show. It also stores how much the sample's protein probabilities differ from those of a reference sample (the "
+        "Kullback-Leibler divergence). A logistic regression on that divergence then predicts the null distribution of "
+        "a new sample. All samples must be searched and scored alike. The library is one readable JSON file."
     ),
     parameters=PARAMETERS,
     run=run,

@@ -126,7 +126,7 @@ COMMON = (
         "debug",
         "int",
         0,
-        "1 or more also logs the parameters, the time of each step and the origin of an error.",
+        "With 1 or more, the log also gives the parameters, the time of each step and the origin of an error.",
         advanced=True,
         minimum=0,
     ),
@@ -140,7 +140,12 @@ COMMON = (
 
 # These say what to do with the table, and stand on the command line only.
 ACTIONS = (
-    Parameter("ini", "input-file", "", "Read parameters from this INI, CTD or JSON file. The command line wins."),
+    Parameter(
+        "ini",
+        "input-file",
+        "",
+        "Read parameters from this INI, CTD or JSON file. Values on the command line take precedence.",
+    ),
     Parameter("instance", "int", 1, "Which numbered section of the INI file to read.", advanced=True, minimum=1),
     Parameter("write_ini", "output-file", "", "Write the defaults, and any values given, to this INI file."),
     Parameter("write_ctd", "string", "", "Write the description for KNIME (CTD) into this folder.", advanced=True),

@@ -6,7 +6,7 @@ baseCommand: "MixturePEP"
 inputs:
   in:
     type: "File[]?"
-    doc: "Search results, not yet filtered with or without decoys: idXML, idparquet, mzIdentML, pepXML, Mascot .dat, Percolator .pin or a table, plain or compressed. Several files are estimated together."
+    doc: "Search results, not yet filtered with or without decoys: idXML, idparquet, mzIdentML, pepXML, Mascot .dat, mzTab, Percolator .pin or a table, plain or compressed. Several files are estimated together, as one study."
     inputBinding:
       prefix: "-in"
   in_list:
@@ -16,12 +16,12 @@ inputs:
       prefix: "-in"
   out:
     type: "string[]?"
-    doc: "The same identifications with their PEPs and q-values; nothing is filtered out. Give one file for each input, or one idXML or idparquet for all."
+    doc: "The same identifications with their posterior error probabilities (PEPs) and q-values; nothing is filtered out. Give one file for each input, or one idXML or idparquet for all."
     inputBinding:
       prefix: "-out"
   out_table:
     type: "string?"
-    doc: "A table with each spectrum's best hit."
+    doc: "A table with each spectrum's best hit and its results."
     inputBinding:
       prefix: "-out_table"
   out_summary:
@@ -36,13 +36,13 @@ inputs:
       prefix: "-out_report"
   model:
     type: ["null", {"type": "enum", "symbols": ["auto", "parametric", "semisupervised", "semiparametric", "components", "adaptive"]}]
-    doc: "auto picks by what the input holds, and says which. parametric needs no decoys. semisupervised is the same with decoys held as incorrect. semiparametric and components let the scores take any shape. adaptive also learns a better score from the file's other values, and usually finds the most."
+    doc: "How correct and incorrect scores are modelled. The default, auto, picks a model that suits the input, and the log says which. The model parametric needs no decoys; semisupervised is the same model, but also learns from decoys. The models semiparametric and components let the scores take any shape. The model adaptive first learns a better score from the file's other values, and usually finds the most."
     default: "auto"
     inputBinding:
       prefix: "-model"
   score:
     type: "string?"
-    doc: "Name of the score or column that ranks the hits. Leave it empty for the search engine's best raw score; the log names the one chosen."
+    doc: "The name of the score or column that ranks the hits. Leave it empty to let the tool choose; the log names the choice."
     inputBinding:
       prefix: "-score"
   score_direction:
@@ -53,7 +53,7 @@ inputs:
       prefix: "-score_direction"
   decoy_string:
     type: "string?"
-    doc: "The text that marks a decoy protein's accession, such as DECOY_. Leave it empty to use the file's labels, or else a usual tag."
+    doc: "The text that marks a decoy protein's accession, such as DECOY_. Leave it empty to go by the file's decoy labels or, if there are none, by the usual tags."
     inputBinding:
       prefix: "-decoy_string"
   chimeric:
@@ -64,19 +64,19 @@ inputs:
       prefix: "-chimeric"
   main_score:
     type: ["null", {"type": "enum", "symbols": ["q-value", "pep", "keep"]}]
-    doc: "Which result becomes the main score, the one that IDFilter cuts on. Choose pep before protein inference, or keep to leave the score as it is."
+    doc: "Which result becomes the main score, the one that IDFilter cuts on. Choose pep if protein inference follows. The choice keep leaves the input's main score in place."
     default: "q-value"
     inputBinding:
       prefix: "-main_score"
   fdr:
     type: "double?"
-    doc: "The false discovery rate at which the log, summary and report count identifications; 0.01 is 1 %."
+    doc: "The false discovery rate (FDR) at which the log, summary and report count identifications; 0.01 is 1 %. It filters nothing out."
     default: 0.01
     inputBinding:
       prefix: "-fdr"
   coefficients:
     type: "string[]?"
-    doc: "A fixed discriminant to use in place of a single score: each term as NAME=WEIGHT, or NAME@CHARGE=WEIGHT for one charge, such as xcorr=1.5 deltacn=4 intercept=-3."
+    doc: "Rank the hits by a weighted sum of the file's values (a fixed discriminant), in place of a single score. Write each term as NAME=WEIGHT, or NAME@CHARGE=WEIGHT for one charge, such as xcorr=1.5 deltacn=4 intercept=-3."
     inputBinding:
       prefix: "-coefficients"
   factors:
@@ -87,41 +87,41 @@ inputs:
       prefix: "-factors"
   incorrect:
     type: ["null", {"type": "enum", "symbols": ["auto", "gamma", "gumbel"]}]
-    doc: "For parametric and semisupervised: the distribution of incorrect scores. auto takes the one that fits better."
+    doc: "For the models parametric and semisupervised: the distribution of incorrect scores. The choice auto takes the one that fits better."
     default: "auto"
     inputBinding:
       prefix: "-incorrect"
   keep_scale:
     type: "boolean?"
-    doc: "For parametric and semisupervised: do not compress a long tail of good scores, even if that fits better."
+    doc: "For the models parametric and semisupervised: do not compress a long tail of good scores, even if that fits better."
     default: false
     inputBinding:
       prefix: "-keep_scale"
   features:
     type: "string[]?"
-    doc: "For adaptive: the only values of the file to learn from. Leave it empty for all that are safe to use."
+    doc: "For the model adaptive: learn only from these scores or columns. Leave it empty to use all that are safe."
     inputBinding:
       prefix: "-features"
   skip_features:
     type: "string[]?"
-    doc: "For adaptive: values of the file not to learn from."
+    doc: "For the model adaptive: do not learn from these scores or columns."
     inputBinding:
       prefix: "-skip_features"
   top_hits:
     type: "int?"
-    doc: "For adaptive: how many of each spectrum's best hits are ranked anew."
+    doc: "For the model adaptive: how many of each spectrum's best hits are ranked anew."
     default: 5
     inputBinding:
       prefix: "-top_hits"
   min_psms:
     type: "int?"
-    doc: "A charge with fewer target PSMs than this shares a model with its neighbour."
+    doc: "A charge with fewer target PSMs than this is fitted together with a neighbouring charge."
     default: 300
     inputBinding:
       prefix: "-min_psms"
   q_from:
     type: ["null", {"type": "enum", "symbols": ["auto", "pep", "decoys"]}]
-    doc: "Whether q-values are the mean PEP, or come from counting decoys. auto counts decoys for adaptive, unless fewer than 500 PSMs are correct."
+    doc: "Whether a q-value is the mean PEP of the accepted PSMs, or comes from counting decoys. The choice auto counts decoys only for the model adaptive, and only if at least 500 PSMs are correct."
     default: "auto"
     inputBinding:
       prefix: "-q_from"
@@ -133,13 +133,13 @@ inputs:
       prefix: "-decoy_ratio"
   bootstrap:
     type: "int?"
-    doc: "How often each fit is repeated on resampled PSMs, for the summary and the report; 0 for never."
+    doc: "How often each fit is repeated on resampled PSMs, to show in the summary and the report how stable the fit is. 0 skips this."
     default: 100
     inputBinding:
       prefix: "-bootstrap"
   seed:
     type: "int?"
-    doc: "Sets the cross-validation's folds and the bootstrap. Do not pick the seed that accepts the most."
+    doc: "The seed of the random numbers for the cross-validation and the bootstrap. Do not pick the seed that accepts the most."
     default: 1
     inputBinding:
       prefix: "-seed"
@@ -155,7 +155,7 @@ inputs:
       prefix: "-log"
   debug:
     type: "int?"
-    doc: "1 or more also logs the parameters, the time of each step and the origin of an error."
+    doc: "With 1 or more, the log also gives the parameters, the time of each step and the origin of an error."
     default: 0
     inputBinding:
       prefix: "-debug"

@@ -44,7 +44,7 @@ inputs:
       prefix: "-log"
   debug:
     type: "int?"
-    doc: "1 or more also logs the parameters, the time of each step and the origin of an error."
+    doc: "With 1 or more, the log also gives the parameters, the time of each step and the origin of an error."
     default: 0
     inputBinding:
       prefix: "-debug"

@@ -36,7 +36,7 @@ inputs:
       prefix: "-out_report"
   groups:
     type: "string[]?"
-    doc: "Classes of proteins whose FDR is to hold by itself, each as NAME=SELECTOR, such as novel=protein:ORF_. Selectors: protein:TEXT, description:TEXT and listed. Join them with & and negate one with !. A protein group is in a class if all its members are, and all other groups form the class 'rest'."
+    doc: "Classes of proteins that get an FDR of their own, each as NAME=SELECTOR, such as novel=protein:ORF_. The selectors are protein:TEXT, description:TEXT and listed. Join them with &, and negate one with !. A protein group is in a class if all its members are, and all other groups form the class 'rest'."
     inputBinding:
       prefix: "-groups"
   group_proteins:
@@ -46,31 +46,31 @@ inputs:
       prefix: "-group_proteins"
   method:
     type: ["null", {"type": "enum", "symbols": ["picked", "permutation", "inferred", "mayu"]}]
-    doc: "picked: each protein competes with its own decoy. permutation: p-values from the decoys of permuted searches, then Benjamini-Hochberg. inferred: the same with a null from -library, so no decoys are needed. mayu: corrects the decoy count by protein size, for which it needs -database."
+    doc: "How the FDR is estimated. With picked, each protein competes with its own decoy; at 1 % FDR this needs at least 100 proteins. The method permutation suits shorter lists, and tests each protein against the decoys of many shuffled databases. The method inferred takes those decoys' scores from -library, so the input needs no decoys. The method mayu corrects the count of decoys for protein size, and needs -database."
     default: "picked"
     inputBinding:
       prefix: "-method"
   fdr:
     type: "double?"
-    doc: "The false discovery rate at which the log, summary and report count identifications; 0.01 is 1 %."
+    doc: "The false discovery rate (FDR) at which the log, summary and report count identifications; 0.01 is 1 %. It filters nothing out."
     default: 0.01
     inputBinding:
       prefix: "-fdr"
   protein_score:
     type: ["null", {"type": "enum", "symbols": ["auto", "input", "best_peptide", "product"]}]
-    doc: "input: the file's own protein scores and groups. best_peptide and product: infer the proteins from the PSMs, and score each by 1 - PEP of its best peptide, or by 1 minus the product of its peptides' PEPs. auto: input where the file has protein scores, else best_peptide."
+    doc: "How a protein is scored. The choice input keeps the file's own scores and groups. The choices best_peptide and product infer the proteins from the PSMs, and score each by 1 minus the PEP of its best peptide, or by 1 minus the product of its peptides' PEPs. The default is input if the file has protein scores, and otherwise best_peptide."
     default: "auto"
     inputBinding:
       prefix: "-protein_score"
   shared_peptides:
     type: ["null", {"type": "enum", "symbols": ["discard", "razor"]}]
-    doc: "When proteins are inferred, a peptide of several protein groups counts for none (discard), or for the one with the most peptides (razor). razor can let an absent protein score on another's peptide."
+    doc: "When proteins are inferred, a peptide of several protein groups counts for none (discard), or for the one with the most peptides (razor). With razor, an absent protein can be accepted on another protein's peptide."
     default: "discard"
     inputBinding:
       prefix: "-shared_peptides"
   decoy_string:
     type: "string?"
-    doc: "The text that marks a decoy protein's accession, such as DECOY_. Leave it empty to use the file's labels, or else a usual tag."
+    doc: "The text that marks a decoy protein's accession, such as DECOY_. Leave it empty to go by the file's decoy labels or, if there are none, by the usual tags."
     inputBinding:
       prefix: "-decoy_string"
   chimeric:
@@ -103,7 +103,7 @@ inputs:
       prefix: "-decoy_ratio"
   "null":
     type: "File[]?"
-    doc: "The searches of the same spectra against the databases from PermuteDatabase, each processed like the input. Their decoy proteins make the null distribution. Without them, the input's own decoys serve as one permutation. PEPs that were fitted to each search apart make this null slightly too low; -score avoids that."
+    doc: "Searches of the same spectra against the databases from PermuteDatabase, each processed like the input. Their decoys show how absent proteins score (the null distribution). Without these searches, the input's own decoys are used. Prefer a raw -score here: PEPs that were fitted to each search apart make the p-values slightly too small."
     inputBinding:
       prefix: "-null"
   null_list:
@@ -140,30 +140,30 @@ inputs:
       prefix: "-seed"
   search_dir:
     type: "string?"
-    doc: "Folder that keeps the searches of -spectra for later runs. If empty, they lie beside the output until the run has succeeded. Either way an interrupted run resumes."
+    doc: "Folder that keeps the searches of -spectra for later runs. Without it, the searches are kept beside the output until the run has succeeded. Either way an interrupted run resumes."
     inputBinding:
       prefix: "-search_dir"
   main_score:
     type: ["null", {"type": "enum", "symbols": ["q-value", "p-value", "pep"]}]
-    doc: "Which result becomes the score of proteins and groups, the one that IDFilter cuts on. pep needs -groups."
+    doc: "Which result becomes the score of proteins and groups, the one that IDFilter cuts on. The choice pep needs -groups."
     default: "q-value"
     inputBinding:
       prefix: "-main_score"
   plus_one:
     type: ["null", {"type": "enum", "symbols": ["true", "false"]}]
-    doc: "For -method picked: estimate the FDR as (D + 1) / T, which controls it but needs 100 proteins to reach 1 %. false gives D / T."
+    doc: "For -method picked: estimate the FDR as (decoys + 1) / targets, which is safe but needs 100 proteins to reach 1 %. With false, the estimate is decoys / targets."
     default: "true"
     inputBinding:
       prefix: "-plus_one"
   size_bins:
     type: "int?"
-    doc: "For -method mayu: bins of protein length."
+    doc: "For -method mayu: the number of bins of protein length."
     default: 10
     inputBinding:
       prefix: "-size_bins"
   max_divergence:
     type: "double?"
-    doc: "For -method inferred: a library sample within this Kullback-Leibler divergence of the input counts as similar, and its stored null is used."
+    doc: "For -method inferred: how far a library sample's scores may differ from the input's (as a Kullback-Leibler divergence) for that sample's null distribution to be used as it is."
     default: 0.01
     inputBinding:
       prefix: "-max_divergence"
@@ -222,7 +222,7 @@ inputs:
       prefix: "-log"
   debug:
     type: "int?"
-    doc: "1 or more also logs the parameters, the time of each step and the origin of an error."
+    doc: "With 1 or more, the log also gives the parameters, the time of each step and the origin of an error."
     default: 0
     inputBinding:
       prefix: "-debug"

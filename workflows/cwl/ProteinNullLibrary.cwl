@@ -16,7 +16,7 @@ inputs:
       prefix: "-in"
   "null":
     type: "File[]?"
-    doc: "The searches of the same spectra against the databases from PermuteDatabase, each processed like the input. Their decoy proteins make the null distribution. Without them, the input's own decoys serve as one permutation. PEPs that were fitted to each search apart make this null slightly too low; -score avoids that."
+    doc: "Searches of the same spectra against the databases from PermuteDatabase, each processed like the input. Their decoys show how absent proteins score (the null distribution). Without these searches, the input's own decoys are used. Prefer a raw -score here: PEPs that were fitted to each search apart make the p-values slightly too small."
     inputBinding:
       prefix: "-null"
   null_list:
@@ -41,36 +41,36 @@ inputs:
       prefix: "-names"
   reference:
     type: "string?"
-    doc: "The sample from which each sample's divergence is measured. By default the library's, or else the first."
+    doc: "The name of the sample with which all samples are compared. By default it is the library's reference, or else the first sample."
     inputBinding:
       prefix: "-reference"
   loss:
     type: ["null", {"type": "enum", "symbols": ["auto", "squared", "huber"]}]
-    doc: "The loss of the regression; huber gives less weight to an odd sample. auto is the library's, or else squared."
+    doc: "How the regression weighs the samples: huber gives an odd sample less weight than squared does. The choice auto keeps the library's setting, and is squared for a new library."
     default: "auto"
     inputBinding:
       prefix: "-loss"
   bins:
     type: "int?"
-    doc: "Bins of protein probability in a new library. A library that is extended keeps its own."
+    doc: "The number of bins of protein probability in a new library. A library that is extended keeps its own."
     default: 334
     inputBinding:
       prefix: "-bins"
   protein_score:
     type: ["null", {"type": "enum", "symbols": ["auto", "input", "best_peptide", "product"]}]
-    doc: "input: the file's own protein scores and groups. best_peptide and product: infer the proteins from the PSMs, and score each by 1 - PEP of its best peptide, or by 1 minus the product of its peptides' PEPs. auto: input where the file has protein scores, else best_peptide."
+    doc: "How a protein is scored. The choice input keeps the file's own scores and groups. The choices best_peptide and product infer the proteins from the PSMs, and score each by 1 minus the PEP of its best peptide, or by 1 minus the product of its peptides' PEPs. The default is input if the file has protein scores, and otherwise best_peptide."
     default: "auto"
     inputBinding:
       prefix: "-protein_score"
   shared_peptides:
     type: ["null", {"type": "enum", "symbols": ["discard", "razor"]}]
-    doc: "When proteins are inferred, a peptide of several protein groups counts for none (discard), or for the one with the most peptides (razor). razor can let an absent protein score on another's peptide."
+    doc: "When proteins are inferred, a peptide of several protein groups counts for none (discard), or for the one with the most peptides (razor). With razor, an absent protein can be accepted on another protein's peptide."
     default: "discard"
     inputBinding:
       prefix: "-shared_peptides"
   decoy_string:
     type: "string?"
-    doc: "The text that marks a decoy protein's accession, such as DECOY_. Leave it empty to use the file's labels, or else a usual tag."
+    doc: "The text that marks a decoy protein's accession, such as DECOY_. Leave it empty to go by the file's decoy labels or, if there are none, by the usual tags."
     inputBinding:
       prefix: "-decoy_string"
   chimeric:
@@ -108,7 +108,7 @@ inputs:
       prefix: "-log"
   debug:
     type: "int?"
-    doc: "1 or more also logs the parameters, the time of each step and the origin of an error."
+    doc: "With 1 or more, the log also gives the parameters, the time of each step and the origin of an error."
     default: 0
     inputBinding:
       prefix: "-debug"

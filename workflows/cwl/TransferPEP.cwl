@@ -6,7 +6,7 @@ baseCommand: "TransferPEP"
 inputs:
   in:
     type: "File[]?"
-    doc: "Search results, not yet filtered and with their decoys: idXML, idparquet, mzIdentML, pepXML, Mascot .dat, Percolator .pin or a table, plain or compressed. Several files are estimated together."
+    doc: "Search results, not yet filtered and with their decoys: idXML, idparquet, mzIdentML, pepXML, Mascot .dat, mzTab, Percolator .pin or a table, plain or compressed. Several files are estimated together, as one study."
     inputBinding:
       prefix: "-in"
   in_list:
@@ -16,12 +16,12 @@ inputs:
       prefix: "-in"
   out:
     type: "string[]?"
-    doc: "The same identifications with their PEPs and q-values; nothing is filtered out. Give one file for each input, or one idXML or idparquet for all."
+    doc: "The same identifications with their posterior error probabilities (PEPs) and q-values; nothing is filtered out. Give one file for each input, or one idXML or idparquet for all."
     inputBinding:
       prefix: "-out"
   out_table:
     type: "string?"
-    doc: "A table with each spectrum's best hit."
+    doc: "A table with each spectrum's best hit and its results."
     inputBinding:
       prefix: "-out_table"
   out_summary:
@@ -36,7 +36,7 @@ inputs:
       prefix: "-out_report"
   groups:
     type: "string[]?"
-    doc: "The groups to estimate, each as NAME=SELECTOR, such as phospho=mod:Phospho or variant=protein:VAR_. Selectors: mod:NAME[@SITES], protein:TEXT, any_protein:TEXT, description:TEXT, listed, shift:100..200, charge:4.., missed:2.., length:..8, peptide:REGEX, meta:KEY=VALUE; and each:mod, each:shift, each:charge or each:meta:KEY for one group a value. Join them with & and negate one with !. All other hits form the group 'rest'."
+    doc: "The groups that get an FDR of their own, each as NAME=SELECTOR, such as phospho=mod:Phospho or variant=protein:VAR_. The selectors are mod:NAME[@SITES], protein:TEXT, any_protein:TEXT, description:TEXT, listed, shift:100..200, charge:4.., missed:2.., length:..8, peptide:REGEX and meta:KEY=VALUE. each:mod makes one group for each variable modification, and each:shift, each:charge and each:meta:KEY work alike. Join selectors with &, and negate one with !. All other hits form the group 'rest'."
     default: ["each:mod"]
     inputBinding:
       prefix: "-groups"
@@ -47,24 +47,24 @@ inputs:
       prefix: "-group_proteins"
   database:
     type: "File?"
-    doc: "The searched proteins, with or without decoys. With them more look-alikes are caught, and the selector 'description:' works for any format."
+    doc: "The FASTA file that was searched, with or without decoys. Give it if a group is defined by proteins: it reveals more look-alikes, and supplies the descriptions for the selector 'description:'."
     inputBinding:
       prefix: "-database"
   lookalikes:
     type: ["null", {"type": "enum", "symbols": ["count", "flag", "off"]}]
-    doc: "In a group that is defined by proteins, a hit may be an ordinary peptide with a modification that was not searched for. count puts that risk into the PEP and q-value, flag only marks the hit, and off does neither."
+    doc: "What to do about look-alikes: ordinary peptides that pass for variants, mostly through a modification that was not searched for. They are sought in groups that are defined by proteins. The choice count puts their risk into the PEP and q-value, flag only marks the hits, and off does not look."
     default: "count"
     inputBinding:
       prefix: "-lookalikes"
   method:
     type: ["null", {"type": "enum", "symbols": ["auto", "transfer", "separate", "combined", "transferred_fdr", "separate_fdr", "global_fdr"]}]
-    doc: "Keep auto unless you compare methods: it holds the stated error rate in small groups. transfer, separate and combined are the published PEP methods; those that end in _fdr count decoys and give q-values only."
+    doc: "How the error rates are estimated. Keep auto, which is made for small groups, unless you compare methods. The methods transfer, separate and combined give PEPs as published. The methods that end in _fdr count decoys, and give q-values only."
     default: "auto"
     inputBinding:
       prefix: "-method"
   score:
     type: "string?"
-    doc: "Name of the score or column that ranks the hits. Leave it empty for the search engine's best raw score; the log names the one chosen."
+    doc: "The name of the score or column that ranks the hits. Leave it empty to let the tool choose; the log names the choice."
     inputBinding:
       prefix: "-score"
   score_direction:
@@ -75,7 +75,7 @@ inputs:
       prefix: "-score_direction"
   decoy_string:
     type: "string?"
-    doc: "The text that marks a decoy protein's accession, such as DECOY_. Leave it empty to use the file's labels, or else a usual tag."
+    doc: "The text that marks a decoy protein's accession, such as DECOY_. Leave it empty to go by the file's decoy labels or, if there are none, by the usual tags."
     inputBinding:
       prefix: "-decoy_string"
   chimeric:
@@ -86,19 +86,19 @@ inputs:
       prefix: "-chimeric"
   level:
     type: ["null", {"type": "enum", "symbols": ["psm", "peptide"]}]
-    doc: "Whether the main score is that of the spectrum match or of its peptide. Both are always written."
+    doc: "Whether the main score and the log's table are about peptide-spectrum matches (psm) or peptides. The results of both are always written."
     default: "psm"
     inputBinding:
       prefix: "-level"
   main_score:
     type: ["null", {"type": "enum", "symbols": ["q-value", "pep", "keep"]}]
-    doc: "Which result becomes the main score, the one that IDFilter cuts on. Choose pep before protein inference, or keep to leave the score as it is."
+    doc: "Which result becomes the main score, the one that IDFilter cuts on. Choose pep if protein inference follows. The choice keep leaves the input's main score in place."
     default: "q-value"
     inputBinding:
       prefix: "-main_score"
   fdr:
     type: "double?"
-    doc: "The false discovery rate at which the log, summary and report count identifications; 0.01 is 1 %."
+    doc: "The false discovery rate (FDR) at which the log, summary and report count identifications; 0.01 is 1 %. It filters nothing out."
     default: 0.01
     inputBinding:
       prefix: "-fdr"
@@ -116,13 +116,13 @@ inputs:
       prefix: "-plus_one"
   case:
     type: ["null", {"type": "enum", "symbols": ["auto", "1", "2", "3", "4"]}]
-    doc: "For -method transfer: the case of the published algorithm. By default a test chooses it."
+    doc: "For -method transfer: which scores the group gets a distribution of its own for. 1 is none, 2 the incorrect, 3 the correct, and 4 both. By default a test chooses."
     default: "auto"
     inputBinding:
       prefix: "-case"
   bandwidth:
     type: "double?"
-    doc: "For -method transfer, separate and combined: the kernel bandwidth of the correct scores; 0 chooses it."
+    doc: "For -method transfer, separate and combined: how much the distribution of correct scores is smoothed (the kernel bandwidth). With 0 the tool chooses."
     default: 0.0
     inputBinding:
       prefix: "-bandwidth"
@@ -133,17 +133,17 @@ inputs:
       prefix: "-columns"
   in_model:
     type: "File?"
-    doc: "Apply this model instead of fitting one. It brings its own score, groups and method."
+    doc: "A model from -out_model, to apply instead of fitting one. The model brings its own score, groups and method."
     inputBinding:
       prefix: "-in_model"
   out_model:
     type: "string?"
-    doc: "The fit, to apply later with -in_model."
+    doc: "The fitted model, to apply later with -in_model."
     inputBinding:
       prefix: "-out_model"
   out_extract:
     type: "string?"
-    doc: "A compact stand-in for the inputs. Give many of them as -in, with -out_model, to fit a large study."
+    doc: "For a study that is processed in steps: a small file that holds what the fit needs from the inputs. Give all such extracts as -in, with -out_model, to fit the study."
     inputBinding:
       prefix: "-out_extract"
   log:
@@ -153,7 +153,7 @@ inputs:
       prefix: "-log"
   debug:
     type: "int?"
-    doc: "1 or more also logs the parameters, the time of each step and the origin of an error."
+    doc: "With 1 or more, the log also gives the parameters, the time of each step and the origin of an error."
     default: 0
     inputBinding:
       prefix: "-debug"

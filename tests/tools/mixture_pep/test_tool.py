@@ -59,6 +59,7 @@ def test_a_fixed_discriminant_with_a_weight_for_one_charge(run, pin, hits):
         by_hand.groupby(hits["ScanNr"]).max().tolist()
     )
     assert (found.summary["model"], found.summary["discriminant"]["kind"]) == ("semiparametric", "fixed")
+    assert "(xcorr=2, IonFrac=0.5, IonFrac@3=0.8, intercept=-4)" in found.summary["methods_text"]
 
 
 def test_the_summary_holds_the_bootstrap_the_error_table_and_the_plots(run, pin, tmp_path):

@@ -30,10 +30,12 @@ def test_hand_worked_permutation_with_the_inputs_own_decoys(tmp_path, run):
 def test_hand_worked_mayu(tmp_path, run, refusal):
     path, database = write_scored(tmp_path / "in.idXML", HAND), tmp_path / "db.fasta"
     database.write_text("".join(f">{name}\nPEPTIDE\n>rev_{name}\nEDITPEP\n" for name in "ABCDEFGH"))
-    table = run("-in", path, "-method", "mayu", "-database", database).table
-    assert table.loc[["B", "C", "E"], "q_value"].tolist() == pytest.approx([0, 2 * 4 / 8 / 5, 2 * 4 / 8 / 5])
+    result = run("-in", path, "-method", "mayu", "-database", database)
+    assert "doi:10.1074/mcp.M900317-MCP200), with 10 bins" in result.summary["methods_text"]
+    assert result.table.loc[["B", "C", "E"], "q_value"].tolist() == pytest.approx([0, 2 * 4 / 8 / 5, 2 * 4 / 8 / 5])
     without = run("-in", path, "-method", "mayu")
     assert "no_database" in without.warnings and without.table.loc["E", "q_value"] == pytest.approx(2 / 5)
+    assert "MAYU" not in without.summary["methods_text"]
     database.write_text(">other\nPEPTIDE\n")
     code, line = refusal("-in", path, "-method", "mayu", "-database", database)
     assert code == 11 and "FASTA file that was searched" in line

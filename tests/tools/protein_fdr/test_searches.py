@@ -26,6 +26,7 @@ def test_finds_the_planted_proteins_quietly(tmp_path, run, options, protein_scor
     assert result.table["global_q_value"].iloc[4] <= 0.2
     assert result.table.query("groups == 'protein:P1'")["pep"].idxmin() == "P1"
     assert "4 permuted" in result.summary["null"]["description"] and "Aho-Corasick" not in result.printed
+    assert "with Trypsin, up to 1 missed" in result.summary["methods_text"]
     assert load(tmp_path / "out.idXML")[0][0].getScoreType() == "q-value"
     assert {path.name for path in tmp_path.iterdir()} == {"out.idXML", "table.tsv", "summary.json"}
 

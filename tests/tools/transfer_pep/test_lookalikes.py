@@ -111,7 +111,7 @@ def test_the_values_agree_with_each_other(off, counted):
 def test_without_a_database_only_identified_peptides_tell(study, run, capsys):
     result = run(*study.whole, *VARIANT)
     assert accepted(result.table.assign(kind=study.psms["kind"])) == {"true", "unseen", "same"}
-    assert "-database would catch more" in capsys.readouterr().out
+    assert "as -database to catch more" in capsys.readouterr().out
     assert "lookalikes_without_database" in result.codes
 
 
@@ -159,6 +159,7 @@ def test_the_summary_the_report_and_idxml_show_them(study, counted, run, tmp_pat
     assert group["fit"]["correct_targets"] == pytest.approx((1 - targets["pep"]).sum())
     listed = html.parse(str(report)).xpath("//table[@class='best lookalikes']/tbody/tr")
     demoted = counted.query("kind in ('seen', 'unseen', 'same')")
+    assert "sought in the protein database. The probability of a look-alike was included" in report.read_text("utf-8")
     assert {row[2].text_content() for row in listed[:21]} == set(demoted["lookalike"])
     assert all(f'"transferpep:lookalike" value="{each}"' in out.read_text() for each in demoted["lookalike"])
 

@@ -20,7 +20,11 @@ _FILTERED = 0.12  # With more decoys than this for each target, no usual FDR fil
 _LONE = 2  # So few peptides are called lone,
 _PEERS = 10.0  # if no other one has a PEP within this factor of the best one's.
 
-_NOT_CONVERGED = Notice("not_converged", "The fit did not converge.", "Compare the results with those of separate_fdr.")
+_NOT_CONVERGED = Notice(
+    "not_converged",
+    "The fit did not converge.",
+    "Before you trust the results, compare them with those of the method separate_fdr.",
+)
 
 
 class Checks:
@@ -48,8 +52,9 @@ class Checks:
         decoys, targets = len(search.decoys), len(search.targets)  # PSMs, which is what a filter counts.
         if decoys < _FILTERED * ratio * targets and (surplus or _is_cut_off(search.decoys)):
             cause = (
-                f"The input looks filtered already: it has {decoys} decoys to {targets} targets, and no run of poor "
-                "scores. The estimates rest on the decoys that are left, and are too low if decoys were removed."
+                f"The input looks filtered already: it has {decoys} decoys to {targets} targets, and the poor scores "
+                "seem to be missing. The error rates rest on the decoys that are left, and are too low if decoys were "
+                "removed."
             )
             return (Notice("filtered_input", cause, "Use the unfiltered search results."),)
         if surplus or low.decoys_exceed(_TOLERATED * ratio):
@@ -68,10 +73,13 @@ class Checks:
         if strays := round(float(overall.tail.outliers.decoys.sum())):
             subject = "One decoy scores" if strays == 1 else f"{strays} decoys score"
             cause = (
-                f"{subject} like a correct match, far above the other decoys. An incorrect target can do the same, and "
-                "the PEPs allow for that. It costs small groups the most."
+                f"{subject} like a correct match, far above the other decoys. An incorrect target can do the same. The "
+                "PEPs allow for that, so small groups may accept less."
             )
-            remedy = "Look the best decoy's sequence up among contaminants and related species."
+            remedy = (
+                "Check whether the best decoy's sequence belongs to a contaminant or a related species. If so, add "
+                "that protein to the database."
+            )
             yield Notice("stray_decoy", cause, remedy)
         if not (overall.correct > 4 * overall.incorrect)[self.bins.targets > 0].any():
             cause = "At no score do the targets clearly outnumber the decoys."
@@ -92,7 +100,13 @@ class Checks:
             notices = (support.missing_decoys(low, "Its errors are estimated from its low-scoring targets instead."),)
         elif low.decoys_exceed(_TOLERATED * self.decoy_ratio):
             cause = f"The group has {low} among the low scores: its decoys do not behave like its incorrect targets."
-            notices = (Notice("unequal_group_decoys", cause, "Check how the group is selected."),)
+            notices = (
+                Notice(
+                    "unequal_group_decoys",
+                    cause,
+                    "Check that the group's selector admits decoys and incorrect targets equally often.",
+                ),
+            )
         return (*notices, *(() if fit.converged else (_NOT_CONVERGED,)))
 
     def of_cut(self, group: Sample, columns: Mapping[str, Floats], level: float) -> tuple[Notice, ...]:
@@ -103,10 +117,10 @@ class Checks:
             if group.x[accepted.argmax()] <= self.best_decoy:
                 return ()
             cause = (
-                f"The cut at {100 * level:g} % FDR lies above every decoy of the search, so it rests on extrapolating "
-                "their tail."
+                f"The cut at {100 * level:g} % FDR lies above every decoy of the search, so the error rate there is "
+                "extrapolated from lower scores."
             )
-            remedy = "Check the PEP intervals and the spectra of the weakest accepted PSMs, or pool more runs."
+            remedy = "Check the PEP intervals and the spectra of the weakest accepted PSMs, or give more runs together."
             return (Notice("extrapolated_cut", cause, remedy),)
         rows = np.flatnonzero(is_target & group.is_best)[-_LONE - 1 :]
         peps = columns["pep"][rows]

@@ -40,7 +40,10 @@ def _faults(stratum: Stratum, decoy_ratio: float, model: str) -> Iterator[Notice
         cause = f"{finding}, so the fit found only one component and every PEP is 1."
         yield Notice(ONE_COMPONENT, cause, "Check the search." if has_decoys else remedy)
     elif stratum.status == SWAPPED:
-        cause = "the fit swapped its components, with the correct below the incorrect, so every PEP is 1."
+        cause = (
+            "the fit swapped its components: the matches taken as correct score below the incorrect ones. So every PEP "
+            "is 1."
+        )
         yield Notice(SWAPPED, cause, "Check the score's direction, or try another model.")
     elif stratum.status == BORROWED:
         cause = (
@@ -52,7 +55,7 @@ def _faults(stratum: Stratum, decoy_ratio: float, model: str) -> Iterator[Notice
     if not mixture.converged:
         cause = f"the fit had not converged after {mixture.iterations} iterations."
         yield Notice(
-            "not_converged", cause, "Look at it in the report before you trust the PEPs, or try another model."
+            "not_converged", cause, "Look at the fit in the report before you trust the PEPs, or try another model."
         )
     grid, (incorrect, correct) = sample.grid, stratum.class_masses
     targets = sample.histogram(sample.targets)
@@ -64,13 +67,16 @@ def _faults(stratum: Stratum, decoy_ratio: float, model: str) -> Iterator[Notice
         yield Notice(POOR_FIT, cause, "Check that the results are unfiltered." if model == "semiparametric" else remedy)
     if not has_decoys and stratum.status != BORROWED and mixture.pi0 > 0.75 and auc(mixture, grid) < 0.99:
         cause = (
-            "the class taken as correct is small and overlaps the other, so it may be only the tail of the incorrect "
-            "scores."
+            "the matches taken as correct are few and overlap the others, so they may be only the tail of the "
+            "incorrect scores."
         )
-        yield Notice(MAYBE_TAIL, cause, "Only a model that uses decoys can tell.")
+        yield Notice(MAYBE_TAIL, cause, "Search again with decoys, and use a model that learns from them.")
     if not has_decoys and stratum.status != BORROWED and stratum.spread_ratio < NARROW:
-        cause = "the class taken as correct is the narrower one, as incorrect matches usually are."
-        yield Notice(MAYBE_SWAPPED, cause, "Check the score's direction. Only a model that uses decoys can tell.")
+        cause = (
+            "the matches taken as correct have the narrower range of scores, as incorrect matches usually do. The two "
+            "kinds may be swapped."
+        )
+        yield Notice(MAYBE_SWAPPED, cause, "Check the score's direction. To be sure, search again with decoys.")
     if has_decoys and (ratio := false_per_decoy(sample, decoy_ratio)) != 1 / decoy_ratio:
         cause = f"among the low scores there are {1 / ratio:.2g} decoys for each target, not {decoy_ratio:g}."
         yield Notice("unequal_chance", cause, "Check the decoy ratio, and that the results are unfiltered.")

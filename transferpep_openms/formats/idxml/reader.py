@@ -97,7 +97,10 @@ class _IdXmlReader:
             reference=self._column(element, "spectrum_reference"),
         )
         hits = self._hits(ids, accessions)
-        cause = f"This is no part of idXML, and is neither read nor written: {', '.join(self._ignored[:5])[:300]}."
+        cause = (
+            "The file holds content that is no part of idXML, and is neither read nor written: "
+            f"{', '.join(self._ignored[:5])[:300]}."
+        )
         warnings = (Notice("input", cause, "If you need it, store it as a UserParam."),) if self._ignored else ()
         return Document(runs, spectra, hits, extra={"id": self._column("IdXML", "id")[0].as_py()}, warnings=warnings)
 

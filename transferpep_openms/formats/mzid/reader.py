@@ -179,7 +179,7 @@ class _MzidReader:
             self._warnings.append(
                 Notice(
                     "input",
-                    "It has cross-linked pairs of peptides. Each peptide is read as a hit of its own.",
+                    "The file has cross-linked pairs of peptides. Each peptide is read as a hit of its own.",
                     "Use a tool for cross-links to judge the pairs.",
                 )
             )

@@ -50,7 +50,9 @@ def read_peptides(
     source = f"'{cells.source}'"
     if "peptide" not in roles:
         if "modifications" in roles:
-            raise InputCorrupt(f"{source} has modifications but no peptides. Name them: -columns peptide=Seq.")
+            raise InputCorrupt(
+                f"{source} has modifications but no peptides. Name the column of peptides, as in -columns peptide=Seq."
+            )
         cause = f"No column of peptides was found in {source}, so its hits have no sequence and no modifications."
         cells.warn(cause, "Name that column, as in -columns peptide=Seq.")
         return {}, None

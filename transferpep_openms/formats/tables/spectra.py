@@ -132,7 +132,7 @@ def part_unnamed_runs(cells: Cells, hits: dict[str, Any], masses: NDArray[np.flo
     lightest[order] = masses[order][starts][np.cumsum(starts) - 1]
     _tell_apart(hits, "mass", lightest)
     cause = f"'{cells.source}' names no runs, and repeats scan numbers at other masses, which count as other spectra."
-    cells.warn(cause, "Add a column 'run' to say which hits compete.")
+    cells.warn(cause, "Add a column 'run' that names each row's LC-MS run.")
 
 
 def keep_rows_apart(cells: Cells, roles: Mapping[str, str], hits: dict[str, Any]) -> None:

@@ -89,7 +89,7 @@ def _only_matches(cells: Cells, layout: Layout) -> Cells:
     if count in (0, cells.size):
         return cells
     cause = f"'{cells.source}' has {cells.size - count:,} rows without a peptide. They were left out."
-    cells.warn(cause, "Check that they are no matches.")
+    cells.warn(cause, "Check that those rows are not meant to be matches.")
     return cells.replaced({name: column.filter(is_match) for name, column in cells.columns.items()})
 
 
@@ -97,7 +97,8 @@ def read_line(path: str, stream: TextIO) -> str:
     line = stream.readline(MAX_LINE + 1)
     if len(line) > MAX_LINE:
         raise InputCorrupt(
-            f"'{path}' has a line longer than the limit of {MAX_LINE:,} characters. Is it a search result?"
+            f"'{path}' has a line longer than the limit of {MAX_LINE:,} characters. Check that the file is a search "
+            "result."
         )
     return line
 
@@ -109,7 +110,10 @@ def _find_header(path: str, stream: TextIO, named: list[str]) -> tuple[list[str]
     while len(title) <= MAX_TITLE_LINES:
         line = read_line(path, stream)
         if max(map(line.count, _DELIMITERS)) >= MAX_COLUMNS:
-            raise InputCorrupt(f"'{path}' has more than the limit of {MAX_COLUMNS:,} columns. Keep those of the PSMs.")
+            raise InputCorrupt(
+                f"'{path}' has more than the limit of {MAX_COLUMNS:,} columns. Remove the columns that do not describe "
+                "the PSMs."
+            )
         readings = []
         for delimiter in _DELIMITERS:
             try:
@@ -124,8 +128,8 @@ def _find_header(path: str, stream: TextIO, named: list[str]) -> tuple[list[str]
         title.append(line)
     shown = ", ".join(repr(name[:30]) for name in widest[:12])
     raise InputCorrupt(
-        f"'{path}' is in no known format: no header names the columns of a PSM table (found {shown}). "
-        "If it is one, name them, as in -columns peptide=Seq score=Score decoy=IsDecoy."
+        f"'{path}' is in no known format: no header names the columns of a PSM table (found {shown}). If the file is "
+        "such a table, name its columns, as in -columns peptide=Seq score=Score decoy=IsDecoy."
     )
 
 

@@ -187,7 +187,7 @@ def distinct_spectra(runs: list[str], spectra: list[str], mz: Sequence[float], w
             Notice(
                 "input",
                 f"Many spectra have the id {min(shared)[1][:60]!r}. Each result is taken as its own spectrum.",
-                "Search peak lists that keep their scan numbers.",
+                "To give each spectrum its own id, search peak lists that keep their scan numbers.",
             )
         )
     return [f"{key[1]} result={index}" if key in shared else key[1] for index, key in enumerate(keys, 1)]

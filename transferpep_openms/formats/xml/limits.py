@@ -30,4 +30,7 @@ def check_prolog(path: FilePath) -> None:
             "Remove the DOCTYPE."
         )
     if not re.match(r"<[^\W\d]", head[position : position + 2]):
-        raise InputCorrupt(f"'{path}' has no XML element in its first 64 kB: it is truncated, damaged or not XML.")
+        raise InputCorrupt(
+            f"'{path}' has no XML element in its first 64 kB: it is truncated, damaged or not XML. Copy or export it "
+            "again."
+        )

@@ -133,7 +133,9 @@ class XmlStream:
         def start_root(name: str, attributes: Attributes) -> None:
             local = name.rpartition(":")[2]
             if local not in roots:
-                raise InputCorrupt(f"'{self.path}' is not {kind}: its root element is <{local[:60]}>.")
+                raise InputCorrupt(
+                    f"'{self.path}' is not {kind}: its root element is <{local[:60]}>. Check that it is the right file."
+                )
             self.prefix = name.removesuffix(local)
             parser.StartElementHandler = start
             start(name, attributes)

@@ -21,10 +21,11 @@ TOOL = Tool(
     name="MixturePEP",
     description="Rescores identifications and estimates their error probabilities, with or without decoys.",
     manual=(
-        "MixturePEP fits PeptideProphet's mixture models of correct and incorrect matches, one for each charge, and "
-        "gives each PSM a posterior error probability (PEP), a p-value and a q-value. With decoys it also learns a "
-        "better score from the search engine's other values. Give it the unfiltered search. To judge a small group, "
-        "such as a rare modification, give its output to TransferPEP, which takes up the new score."
+        "MixturePEP gives each peptide-spectrum match (PSM) a posterior error probability (PEP), which is the chance "
+        "that the match is wrong, as well as a p-value and a q-value. For each charge it fits one of PeptideProphet's "
+        "mixture models of correct and incorrect scores. With decoys it also learns a better score from the search "
+        "engine's other values. Give it the unfiltered search. To judge a small group, such as a rare modification, "
+        "give the output to TransferPEP, which takes up the new score."
     ),
     parameters=PARAMETERS,
     run=run,

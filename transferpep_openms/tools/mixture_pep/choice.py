@@ -44,10 +44,12 @@ def judge_decoys(table: pd.DataFrame, scores: Floats, is_decoy: Bools, options: 
     if options.model not in ("auto", "parametric") or options.q_from == "decoys":
         flag = "-q_from decoys" if options.q_from == "decoys" else f"-model {options.model}"
         raise IncompatibleInput(
-            f"{cause} Leave out {flag}, which rests on them, or search again with decoys that are made like the "
+            f"{cause} Leave out {flag}, which relies on the decoys, or search again with decoys that are made like the "
             "targets."
         )
-    return Notice("unlike_decoys", f"{cause} The fit does not use them, and nothing checks it.", _BETTER_DECOYS)
+    return Notice(
+        "unlike_decoys", f"{cause} The fit does not use the decoys, so nothing checks the fit.", _BETTER_DECOYS
+    )
 
 
 def fit_warnings(fit: MixtureFit, q_from: str, unlike: Notice | None) -> Iterable[Notice]:

@@ -16,8 +16,9 @@ PARAMETERS = (
         "model",
         "string",
         MixtureOptions.model,
-        "auto picks by what the input holds, and says which. parametric needs no decoys. semisupervised is the same "
-        "with decoys held as incorrect. semiparametric and components let the scores take any shape. adaptive also "
+        "How correct and incorrect scores are modelled. The default, auto, picks a model that suits the input, and the "
+        "log says which. The model parametric needs no decoys; semisupervised is the same model, but also learns from "
+        "decoys. The models semiparametric and components let the scores take any shape. The model adaptive first "
         "learns a better score from the file's other values, and usually finds the most.",
         choices=MODELS,
     ),
@@ -31,8 +32,9 @@ PARAMETERS = (
         "coefficients",
         "string",
         [],
-        "A fixed discriminant to use in place of a single score: each term as NAME=WEIGHT, or NAME@CHARGE=WEIGHT for "
-        "one charge, such as xcorr=1.5 deltacn=4 intercept=-3.",
+        "Rank the hits by a weighted sum of the file's values (a fixed discriminant), in place of a single score. "
+        "Write each term as NAME=WEIGHT, or NAME@CHARGE=WEIGHT for one charge, such as xcorr=1.5 deltacn=4 "
+        "intercept=-3.",
         is_list=True,
     ),
     Parameter(
@@ -48,7 +50,8 @@ PARAMETERS = (
         "incorrect",
         "string",
         MixtureOptions.incorrect,
-        "For parametric and semisupervised: the distribution of incorrect scores. auto takes the one that fits better.",
+        "For the models parametric and semisupervised: the distribution of incorrect scores. The choice auto takes the "
+        "one that fits better.",
         advanced=True,
         choices=("auto", "gamma", "gumbel"),
     ),
@@ -56,14 +59,15 @@ PARAMETERS = (
         "keep_scale",
         "bool",
         MixtureOptions.keep_scale,
-        "For parametric and semisupervised: do not compress a long tail of good scores, even if that fits better.",
+        "For the models parametric and semisupervised: do not compress a long tail of good scores, even if that fits "
+        "better.",
         advanced=True,
     ),
     Parameter(
         "features",
         "string",
         [],
-        "For adaptive: the only values of the file to learn from. Leave it empty for all that are safe to use.",
+        "For the model adaptive: learn only from these scores or columns. Leave it empty to use all that are safe.",
         is_list=True,
         advanced=True,
     ),
@@ -71,7 +75,7 @@ PARAMETERS = (
         "skip_features",
         "string",
         [],
-        "For adaptive: values of the file not to learn from.",
+        "For the model adaptive: do not learn from these scores or columns.",
         is_list=True,
         advanced=True,
     ),
@@ -79,7 +83,7 @@ PARAMETERS = (
         "top_hits",
         "int",
         MixtureOptions.top_hits,
-        "For adaptive: how many of each spectrum's best hits are ranked anew.",
+        "For the model adaptive: how many of each spectrum's best hits are ranked anew.",
         advanced=True,
         minimum=1,
     ),
@@ -87,7 +91,7 @@ PARAMETERS = (
         "min_psms",
         "int",
         MixtureOptions.min_psms,
-        "A charge with fewer target PSMs than this shares a model with its neighbour.",
+        "A charge with fewer target PSMs than this is fitted together with a neighbouring charge.",
         advanced=True,
         minimum=30,
     ),
@@ -95,9 +99,8 @@ PARAMETERS = (
         "q_from",
         "string",
         MixtureOptions.q_from,
-        "Whether q-values are the mean PEP, or come from counting decoys. auto counts decoys for adaptive, unless "
-        "fewer "
-        "than 500 PSMs are correct.",
+        "Whether a q-value is the mean PEP of the accepted PSMs, or comes from counting decoys. The choice auto counts "
+        "decoys only for the model adaptive, and only if at least 500 PSMs are correct.",
         advanced=True,
         choices=("auto", "pep", "decoys"),
     ),
@@ -106,7 +109,8 @@ PARAMETERS = (
         "bootstrap",
         "int",
         MixtureOptions.bootstrap,
-        "How often each fit is repeated on resampled PSMs, for the summary and the report; 0 for never.",
+        "How often each fit is repeated on resampled PSMs, to show in the summary and the report how stable the fit "
+        "is. 0 skips this.",
         advanced=True,
         minimum=0,
         maximum=10000,
@@ -115,7 +119,8 @@ PARAMETERS = (
         "seed",
         "int",
         MixtureOptions.seed,
-        "Sets the cross-validation's folds and the bootstrap. Do not pick the seed that accepts the most.",
+        "The seed of the random numbers for the cross-validation and the bootstrap. Do not pick the seed that accepts "
+        "the most.",
         advanced=True,
         minimum=0,
     ),

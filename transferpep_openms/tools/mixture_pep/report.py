@@ -72,7 +72,7 @@ def _answer(summary: MixtureSummary) -> Html:
             f"Their FDR is {', '.join(routes)}. " if routes else None,
             None if before is None else f"The score “{summary.score.name}” alone accepts {count(before)}. ",
             f"The model is “{summary.model}”, as {summary.model_reason}. ",
-            None if summary.decoys else "Without decoys nothing checks it but the plots: look at each charge's fit.",
+            None if summary.decoys else "Without decoys only the plots can check the model: look at each charge's fit.",
         ),
         notices.boxes(summary.warnings),
         table([*columns, Column("Fit", False)], rows, "charges"),

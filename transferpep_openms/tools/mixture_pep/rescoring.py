@@ -137,7 +137,10 @@ def _evidence(
         f.name for f in factors if leaks_label(f.level[best].astype(float), is_decoy, is_low, options.decoy_ratio)
     ]
     names = ", ".join(f"'{name}'" for name in (*leaking, *unsafe))
-    text = f"Not used as evidence, as some of their values give decoys away and would hide false targets: {names}."
+    text = (
+        "These features are not used as evidence, since some of their values give decoys away and would hide false "
+        f"targets: {names}."
+    )
     return (
         features,
         [f for f in factors if f.name not in unsafe],

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from ... import __version__
 from ...estimation.mixture.bootstrap import QUANTILES, Bootstrap, bootstrap
 from ...estimation.mixture.charges import pool_name
 from ...estimation.mixture.diagnosis import OK
@@ -20,6 +19,7 @@ from ...estimation.results import Bools
 from ...pipeline.messages import log_warnings
 from ...report.summary import InputSummary, NamedScore
 from .fixed import parse_terms
+from .methods import methods_text
 from .options import TOOL, MixtureOptions
 from .pooling import MixtureInput
 from .rescoring import Hits, Rescored
@@ -79,14 +79,17 @@ def summarise(
         error_table=error_rates(result.fit, is_decoy, MIN_PROBABILITIES, options.decoy_ratio),
         discriminant=_learnt(result) or _fixed(options),
         charges=charges,
-        methods_text=_methods_text(hits, result, options),
+        methods_text=methods_text(pooled, result, options),
     )
 
 
 def _learnt(result: Rescored) -> DiscriminantSummary | None:
     if not result.discriminant or result.q_from == "decoys":
         return result.discriminant
-    remark = " The q-values are mean PEPs, which vary less than a count of a few decoys, and so accept another number."
+    remark = (
+        " The q-values are mean PEPs, which are steadier than a count of a few decoys, so they accept a different "
+        "number of targets."
+    )
     return replace(result.discriminant, description=result.discriminant.description + remark)
 
 
@@ -201,24 +204,6 @@ def _bootstrap(resampled: Bootstrap) -> BootstrapSummary:
         for name, s in resampled.parameters.items()
     }
     return BootstrapSummary(len(resampled.quantiles), resampled.not_converged, parameters)
-
-
-def _methods_text(hits: Hits, result: Rescored, options: MixtureOptions) -> str:
-    score = "a fixed linear discriminant" if options.coefficients else f"the score '{hits.score_name}'"
-    if result.discriminant and result.discriminant.kind == "adaptive":
-        score = f"a linear discriminant, learnt on up to {options.top_hits} hits a spectrum in cross-validation"
-    elif result.discriminant:
-        score = f"the score '{result.discriminant.best_single_score}'"
-    pools = "; ".join(pool_name(stratum.charges) for stratum in result.fit.strata)
-    factors = ", ".join(factor.name.replace("_", " ") for factor in result.factors)
-    q_values = "from counting decoys, as (D + 1) / T" if result.q_from == "decoys" else "the mean PEP down to each PSM"
-    return (
-        f"Posterior error probabilities (PEPs) were estimated with MixturePEP {__version__}, from a {result.fit.model} "
-        f"mixture model (Ma et al. 2012, doi:10.1186/1471-2105-13-S16-S1) of {score}, with one fit for each of: "
-        f"{pools}. "
-        + (f"The discrete factors were: {factors}. " if factors else "")
-        + f"The q-values are {q_values}, and PSMs were accepted at an FDR of {100 * options.fdr:g} %."
-    )
 
 
 def log_summary(summary: MixtureSummary) -> None:

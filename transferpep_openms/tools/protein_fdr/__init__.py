@@ -8,7 +8,7 @@ from ...errors import IllegalParameter, MissingParameter
 from ...pipeline import parameters as common
 from ...topp import Tool
 from .parameters import PARAMETERS
-from .shared_parameters import WU_2018
+from .shared_parameters import MAYU_2009, SAVITSKI_2015, WU_2018
 
 
 def _check(values: Mapping[str, Any]) -> None:
@@ -36,16 +36,17 @@ TOOL = Tool(
     name="ProteinFDR",
     description="Estimates a p-value and a q-value for each protein group.",
     manual=(
-        "Takes scored proteins, or PSMs with PEPs, from which it infers the proteins. The default method is the picked "
-        "target-decoy competition. The permutation method builds a null distribution from searches against many "
-        "shuffled databases, which suits short protein lists; it takes such searches from any engine, or runs them "
-        "itself from spectra and a FASTA file. The inferred method needs no decoys, and takes its null from a library "
-        "made by ProteinNullLibrary. MAYU is there for comparison. With -groups, a class such as novel proteins gets "
-        "an FDR of its own. Cut the output with IDFilter's protein or protein group score."
+        "ProteinFDR tells which proteins to accept at a given false discovery rate (FDR). Give it scored proteins, or "
+        "PSMs with PEPs, from which it infers the proteins. By default each protein competes with its own decoy (the "
+        "picked method). The permutation method suits short protein lists: it learns how absent proteins score from "
+        "searches against many shuffled databases. It takes such searches from any engine, or runs them itself from "
+        "spectra and a FASTA file. The inferred method needs no decoys, but a library from ProteinNullLibrary. MAYU is "
+        "there for comparison. With -groups, a class such as novel proteins gets an FDR of its own. Filter the output "
+        "with IDFilter, on the protein or protein group score."
     ),
     parameters=PARAMETERS,
     run=run,
-    citations=(WU_2018, "10.1074/mcp.M114.046995", "10.1074/mcp.M900317-MCP200"),
+    citations=(WU_2018, SAVITSKI_2015, MAYU_2009),
 )
 
 

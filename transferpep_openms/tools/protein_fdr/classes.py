@@ -103,7 +103,8 @@ class Classes:
                 if sharing := int(np.sum(shares & ~proteins.is_decoy[rows] if shares else 0)):
                     cause = (
                         f"{sharing:,} protein group(s) share a peptide with a protein outside the class, and the "
-                        "input's score may rest on it. Their PEP is at least that of their best own peptide."
+                        "input's score may rest on it. The PEP of each is therefore at least that of its best unshared "
+                        "peptide."
                     )
                     notices.append(Notice("shared_evidence", cause, _INFER, each.name))
             ranked, floor = whole.take(rows), np.zeros(len(rows))

@@ -69,6 +69,7 @@ def infer(psms: Study[Whole], rules: Rules) -> ProteinList:
         protein_score = Score(f"best peptide {describe(score.name).family}", score.higher_is_better)
         formula = f"its best peptide's '{score.name}'"
     sharing = "the group with the most peptides" if scorer.razor else "none of them"
+    is_chimeric = any(part.winners.is_chimeric for part in psms.parts)
     proteins = ProteinList(
         path=path,
         groups=tuple(groups),
@@ -76,6 +77,7 @@ def infer(psms: Study[Whole], rules: Rules) -> ProteinList:
         is_decoy=scorer.is_decoy(groups.values()),
         score=protein_score,
         scoring=(
+            f"{'Each peptide that was co-identified in a spectrum counted. ' * is_chimeric}"
             "Proteins with the same evidence were grouped, and those with only a subset of another's were left out. "
             f"A peptide shared between groups counted for {sharing}. Each group was scored by {formula}."
         ),

@@ -48,7 +48,7 @@ def by_null(proteins: ProteinList, null: Null, level: float) -> QValues:
         message = (
             f"{above_all:,} protein(s) score above every decoy, but {null.decoys:,} decoys cannot show an FDR of "
             f"{level:g} for so few among {len(target_p):,}. That takes at least "
-            f"{math.ceil(len(target_p) / above_all / level):,}."
+            f"{math.ceil(len(target_p) / above_all / level):,} decoys."
         )
         return QValues(q_values, (Notice("more_permutations", message, "Add permuted searches, or raise -fdr."),))
     return QValues(q_values)
@@ -71,8 +71,9 @@ def picked(proteins: ProteinList, level: float, plus_one: bool, decoy_ratio: flo
     found = int(np.count_nonzero(optimistic[~is_decoy[kept]] <= level))
     if found and not accepted(proteins, q_values, level):
         message = (
-            f"No protein is accepted: (D + 1) / T needs at least {math.ceil(1 / level):,} targets to reach an FDR of "
-            f"{level:g}, and D / T accepts {found:,}."
+            f"No protein is accepted: the estimate (decoys + 1) / targets needs at least {math.ceil(1 / level):,} "
+            " f"
+            f"targets to reach an FDR of {level:g}, and decoys / targets accepts {found:,}."
         )
         remedy = "For so short a list use -method permutation with many permuted searches, or raise -fdr."
         warnings.append(Notice("short_list", message, remedy))
@@ -96,8 +97,8 @@ def mayu(
 
     if not lengths:
         message = (
-            "MAYU needs the size of every protein in the database. Without -database it can only count decoys, as "
-            "D / T, which overstates the FDR of a long list."
+            "MAYU needs the size of every protein in the database. Without -database it can only divide the decoys by "
+            "the targets, which overstates the FDR of a long list."
         )
         warnings.append(Notice("no_database", message, "Give the searched FASTA file as -database."))
     elif len(unknown):

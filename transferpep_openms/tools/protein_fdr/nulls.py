@@ -58,7 +58,13 @@ def pool_decoys(proteins: ProteinList, searches: Iterable[ProteinList]) -> Decoy
         classed += [search] if search.classes else []
         if search.engine and proteins.engine and search.engine.casefold() != proteins.engine.casefold():
             message = f"'{search.path}' comes from {search.engine}, but '{proteins.path}' from {proteins.engine}."
-            warnings.append(Notice("other_engine", message, "Make all searches alike, or the null does not hold."))
+            warnings.append(
+                Notice(
+                    "other_engine",
+                    message,
+                    "Make all searches with the same engine and settings, or the p-values do not hold.",
+                )
+            )
     decoys = decoys or [proteins.decoy_merit()]
     return DecoyPool(np.concatenate(decoys), len(decoys), tuple(warnings), classed)
 
@@ -148,7 +154,7 @@ def _misfit(proteins: ProteinList, p_values: Floats) -> list[Notice]:
             "The input's own decoys score clearly better than the null distribution allows, so the p-values are too "
             "small."
         )
-        remedy = "Check that the null comes from like spectra, processed and filtered alike, or use -method picked."
+        remedy = "Check that the null comes from similar spectra, processed and filtered alike, or use -method picked."
         return [Notice("null_too_low", message, remedy)]
     if p_values.max() < 0.5:
         message = (

@@ -34,9 +34,11 @@ PARAMETERS = (
         "groups",
         "string",
         [],
-        "Classes of proteins whose FDR is to hold by itself, each as NAME=SELECTOR, such as novel=protein:ORF_. "
-        "Selectors: protein:TEXT, description:TEXT and listed. Join them with & and negate one with !. A protein "
-        "group is in a class if all its members are, and all other groups form the class 'rest'.",
+        "Classes of proteins that get an FDR of their own, each as NAME=SELECTOR, such as novel=protein:ORF_. "
+        "The "
+        "selectors are protein:TEXT, description:TEXT and listed. Join them with &, and negate one with !. A protein "
+        "group "
+        "is in a class if all its members are, and all other groups form the class 'rest'.",
         is_list=True,
     ),
     Parameter(
@@ -51,9 +53,10 @@ PARAMETERS = (
         "method",
         "string",
         "picked",
-        "picked: each protein competes with its own decoy. permutation: p-values from the decoys of permuted "
-        "searches, then Benjamini-Hochberg. inferred: the same with a null from -library, so no decoys are needed. "
-        "mayu: corrects the decoy count by protein size, for which it needs -database.",
+        "How the FDR is estimated. With picked, each protein competes with its own decoy; at 1 % FDR this needs at "
+        "least 100 proteins. The method permutation suits shorter lists, and tests each protein against the decoys of "
+        "many shuffled databases. The method inferred takes those decoys' scores from -library, so the input needs no "
+        "decoys. The method mayu corrects the count of decoys for protein size, and needs -database.",
         choices=("picked", "permutation", "inferred", "mayu"),
     ),
     common.FDR,
@@ -82,34 +85,41 @@ PARAMETERS = (
         "search_dir",
         "string",
         "",
-        "Folder that keeps the searches of -spectra for later runs. If empty, they lie beside the output until the "
-        "run has succeeded. Either way an interrupted run resumes.",
+        "Folder that keeps the searches of -spectra for later runs. Without it, the searches are kept beside the "
+        "output until the run has succeeded. Either way an interrupted run resumes.",
     ),
     Parameter(
         "main_score",
         "string",
         "q-value",
-        "Which result becomes the score of proteins and groups, the one that IDFilter cuts on. pep needs -groups.",
+        "Which result becomes the score of proteins and groups, the one that IDFilter cuts on. The choice pep needs "
+        "-groups.",
         choices=("q-value", "p-value", "pep"),
     ),
     Parameter(
         "plus_one",
         "bool",
         True,
-        "For -method picked: estimate the FDR as (D + 1) / T, which controls it but needs 100 proteins to reach 1 %. "
-        "false gives D / T.",
+        "For -method picked: estimate the FDR as (decoys + 1) / targets, which is safe but needs 100 proteins to reach "
+        "1 %. With false, the estimate is decoys / targets.",
         advanced=True,
         takes_both_forms=True,
     ),
     Parameter(
-        "size_bins", "int", 10, "For -method mayu: bins of protein length.", advanced=True, minimum=1, maximum=1000
+        "size_bins",
+        "int",
+        10,
+        "For -method mayu: the number of bins of protein length.",
+        advanced=True,
+        minimum=1,
+        maximum=1000,
     ),
     Parameter(
         "max_divergence",
         "double",
         0.01,
-        "For -method inferred: a library sample within this Kullback-Leibler divergence of the input counts as "
-        "similar, and its stored null is used.",
+        "For -method inferred: how far a library sample's scores may differ from the input's (as a Kullback-Leibler "
+        "divergence) for that sample's null distribution to be used as it is.",
         advanced=True,
         minimum=0,
     ),

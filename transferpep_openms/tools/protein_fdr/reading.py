@@ -70,7 +70,10 @@ def read_input(inputs: Sequence[Source], rules: Rules) -> Input:
             else describe(document, ReadOptions(), path)
         )
 
-    several = f"'{', '.join(paths)}' has {scored_runs} run(s) with protein scores of their own, which make no one list."
+    several = (
+        f"'{', '.join(paths)}' has {scored_runs} run(s) with protein scores of their own, which cannot be joined into "
+        "one list."
+    )
     remedy = "To use such scores, infer proteins over all runs first, as Epifany does, or process each run apart."
     if wants_input:
         raise IncompatibleInput(f"{several} {remedy}") if scored_runs else _no_protein_scores(paths[0])

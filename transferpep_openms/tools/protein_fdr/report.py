@@ -32,8 +32,9 @@ _OTHER_PENS = (Pen(ORANGE, 1.6, DASHED), Pen(GREEN, 1.6, DASH_DOT), Pen(PURPLE, 
 _METHODS = {
     "picked": "Lets each protein compete with its own decoy, and counts the decoys that win.",
     "mayu": "Counts decoy proteins, and allows for false matches that fall on proteins which are really there.",
-    "permutation": "Tests each protein against decoy proteins, and adjusts the p-values by Benjamini-Hochberg.",
-    "inferred": "The same test, against a null distribution taken from earlier searches.",
+    "permutation": "Gives each protein a p-value from the decoy proteins' scores, and turns the p-values into an FDR "
+    "(Benjamini-Hochberg).",
+    "inferred": "As permutation, but with the decoy proteins' scores taken from earlier searches.",
 }
 _TERMS = {
     "Protein group": "Proteins that the identified peptides cannot tell apart. Most groups hold one.",

@@ -154,6 +154,12 @@ def _protein_list(
             f"{hidden:,} of the {len(decoy_names):,} decoy proteins of '{path}' share a group with a target, and such "
             "a group counts as a target. The q-values may be too small."
         )
-        warnings.append(Notice("mixed_groups", message, "Check the protein inference."))
+        warnings.append(
+            Notice(
+                "mixed_groups",
+                message,
+                "Infer the proteins anew with -protein_score best_peptide, if the input has PSMs with PEPs.",
+            )
+        )
     scoring = f"The protein groups and their scores, {score}, are those of the input."
     return ProteinList(path, groups, values, is_decoy, score, scoring, decoys.tag, warnings=tuple(warnings))

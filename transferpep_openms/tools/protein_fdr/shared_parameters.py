@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from .inference import Rules
 
 WU_2018 = "10.1186/s12864-018-4923-3"
+SAVITSKI_2015 = "10.1074/mcp.M114.046995"
+MAYU_2009 = "10.1074/mcp.M900317-MCP200"
 
 PROTEIN_FORMATS = ("idXML", "protXML", *common.PSM_FORMATS[1:])
 
@@ -20,9 +22,9 @@ NULL = Parameter(
     "null",
     "input-file",
     [],
-    "The searches of the same spectra against the databases from PermuteDatabase, each processed like the input. "
-    "Their decoy proteins make the null distribution. Without them, the input's own decoys serve as one permutation. "
-    "PEPs that were fitted to each search apart make this null slightly too low; -score avoids that.",
+    "Searches of the same spectra against the databases from PermuteDatabase, each processed like the input. Their "
+    "decoys show how absent proteins score (the null distribution). Without these searches, the input's own decoys are "
+    "used. Prefer a raw -score here: PEPs that were fitted to each search apart make the p-values slightly too small.",
     is_list=True,
     formats=PROTEIN_FORMATS,
 )
@@ -31,9 +33,10 @@ RULES = (
         "protein_score",
         "string",
         "auto",
-        "input: the file's own protein scores and groups. best_peptide and product: infer the proteins from the PSMs, "
-        "and score each by 1 - PEP of its best peptide, or by 1 minus the product of its peptides' PEPs. auto: input "
-        "where the file has protein scores, else best_peptide.",
+        "How a protein is scored. The choice input keeps the file's own scores and groups. The choices best_peptide "
+        "and product infer the proteins from the PSMs, and score each by 1 minus the PEP of its best peptide, or by 1 "
+        "minus the product of its peptides' PEPs. The default is input if the file has protein scores, and otherwise "
+        "best_peptide.",
         choices=("auto", "input", "best_peptide", "product"),
     ),
     Parameter(
@@ -41,7 +44,7 @@ RULES = (
         "string",
         "discard",
         "When proteins are inferred, a peptide of several protein groups counts for none (discard), or for the one "
-        "with the most peptides (razor). razor can let an absent protein score on another's peptide.",
+        "with the most peptides (razor). With razor, an absent protein can be accepted on another protein's peptide.",
         choices=("discard", "razor"),
     ),
     common.DECOY_STRING,

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from ... import __version__
 from ...estimation.protein.null_model import bin_shares
 from ...estimation.results import Floats
 from ...pipeline.messages import log_warnings
@@ -16,20 +15,12 @@ from ...report.summary import NamedScore, Summary
 from ...report.wording import percent
 from .analysis import Analysis
 from .class_summary import ClassSummary, summarise_classes
+from .manuscript import methods_text
 from .methods import accepted
 
 log = logging.getLogger(__name__)
 
 _SCORE_BINS, _P_VALUE_BINS, _CURVE_POINTS, _BEST = 40, 20, 300, 200
-
-_WU = "(Wu, Wan and Xu, BMC Genomics 2018)"
-_METHODS = {
-    "picked": "by picked target-decoy competition of protein groups (Savitski et al., Mol Cell Proteomics 2015), as "
-    "{ratio}",
-    "mayu": "by MAYU's hypergeometric model (Reiter et al., Mol Cell Proteomics 2009)",
-    "permutation": f"by the Benjamini-Hochberg procedure on permutation p-values {_WU}, from {{null}}",
-    "inferred": f"by the Benjamini-Hochberg procedure {_WU}, on p-values from {{null}}",
-}
 
 
 @dataclass(frozen=True)
@@ -110,7 +101,7 @@ def summarise(analysis: Analysis, parameters: Mapping[str, Any], input_name: str
             for method, q_values in analysis.q_by_method.items()
         },
         best=[BestGroup(row.proteins, row.score, row.p_value, row.q_value) for row in best.itertuples()],
-        methods_text=_methods_text(analysis, count),
+        methods_text=methods_text(analysis, parameters, count),
         warnings=analysis.warnings,
     )
 
@@ -143,26 +134,6 @@ def _curve(q_values: Floats, level: float) -> tuple[list[float], list[int]]:
         wanted = np.append(np.linspace(0, 1, _CURVE_POINTS - 2) ** 3, level)
         steps = np.unique(np.append(0, np.maximum(np.searchsorted(fdr, wanted, side="right") - 1, 0)))
     return fdr[steps].tolist(), np.cumsum(counts)[steps].tolist()
-
-
-def _methods_text(analysis: Analysis, count: int) -> str:
-    how = _METHODS[analysis.method].format(
-        ratio="(D + 1) / T" if analysis.plus_one else "D / T", null=analysis.null.description
-    )
-    classes = ""
-    if analysis.classified:
-        selectors = ", ".join(each.selector for each in analysis.proteins.classes[:-1])
-        classes = (
-            f" The protein groups were then classed ({selectors}, and all others). Within each class, posterior error "
-            "probabilities were estimated from the class's share of the same decoys, with the shape of the false "
-            "scores taken from all proteins, and a q-value was the mean of those probabilities. A peptide that was "
-            "shared with a protein outside a class was no evidence for that class."
-        )
-    return (
-        f"{analysis.proteins.scoring} Protein-level false discovery rates were estimated with ProteinFDR "
-        f"(transferpep-openms {__version__}) {how}.{classes} {count:,} protein groups had a q-value of at most "
-        f"{analysis.level:g}{' within their class' if classes else ''}."
-    )
 
 
 def log_summary(summary: ProteinSummary) -> None:

@@ -22,10 +22,12 @@ TOOL = Tool(
     name="TransferPEP",
     description="Estimates how far to trust each identification in a small group, such as a rare modification.",
     manual=(
-        "A search filtered at 1 % FDR overall can be mostly wrong inside a small group, and the group has too few "
-        "decoys of its own to tell. TransferPEP borrows strength from the whole search, and gives each PSM and peptide "
-        "a posterior error probability (PEP) and a q-value within its group. Give it the unfiltered search with its "
-        "decoys, and filter its output, for example with IDFilter."
+        "A search that is filtered at a false discovery rate (FDR) of 1 % can be mostly wrong inside a small group, "
+        "and the group has too few decoys of its own to show that. TransferPEP learns from the whole search how "
+        "incorrect matches score. It gives each peptide-spectrum match (PSM) and peptide two values within its group: "
+        "the posterior error probability (PEP), which is the chance that the match is wrong, and the q-value, which is "
+        "the least FDR at which the match is accepted. Give TransferPEP the unfiltered search with its decoys. Then "
+        "filter the output on the q-value, for example with IDFilter."
     ),
     parameters=PARAMETERS,
     run=run,

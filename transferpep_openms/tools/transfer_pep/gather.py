@@ -73,7 +73,9 @@ def _fixed_grouping(given: Grouping, fixed: Grouping, holder: str) -> Grouping:
 
 def _check_unset(flag: str, given: Any, default: Any, fixed: Any, holder: str) -> None:
     if given not in (default, fixed):
-        raise IllegalParameter(f"The {holder} was made with another {flag}. Leave that out, or make it again.")
+        raise IllegalParameter(
+            f"The {holder} was made with another {flag}. Leave that option out, or make the {holder} again."
+        )
 
 
 def from_searches(
@@ -94,7 +96,9 @@ def from_extracts(paths: Sequence[str], settings: Settings) -> Gathered:
     first, reading = files[0], settings.reading
     for path, file in zip(paths, files, strict=True):
         if file.grouping != first.grouping:
-            raise IncompatibleInput(f"'{path}' and '{paths[0]}' were extracted with different groups. Use the same.")
+            raise IncompatibleInput(
+                f"'{path}' and '{paths[0]}' were extracted with different groups. Extract all with the same -groups."
+            )
     study = assemble([each for file in files for each in file.extracts], Loading(reading, settings.fitting.decoy_ratio))
     score = study.score
     if reading.score and not same_score(reading.score, score.name):

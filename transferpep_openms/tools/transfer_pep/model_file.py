@@ -91,7 +91,7 @@ def _model(document: Mapping[str, Any]) -> Model:
     psm, grouping = level(document["psm"]), stored.grouping_from_json(document)
     if "lookalikes" not in document and grouping.uses_proteins:
         cause = "The model comes from a release that sought no look-alikes, so the error rates leave them out."
-        psm = replace(psm, warnings=(*psm.warnings, Notice("lookalikes_not_sought", cause, "Fit it again.")))
+        psm = replace(psm, warnings=(*psm.warnings, Notice("lookalikes_not_sought", cause, "Fit the model again.")))
     sought = document.get("lookalikes", {"found": {}})
     lookalikes = Lookalikes(**{**sought, "found": {name: _found(each) for name, each in sought["found"].items()}})
 

@@ -13,11 +13,11 @@ PARAMETERS = (
         "groups",
         "string",
         ["each:mod"],
-        "The groups to estimate, each as NAME=SELECTOR, such as phospho=mod:Phospho or variant=protein:VAR_. "
-        "Selectors: mod:NAME[@SITES], protein:TEXT, any_protein:TEXT, description:TEXT, listed, shift:100..200, "
-        "charge:4.., missed:2.., length:..8, peptide:REGEX, meta:KEY=VALUE; and each:mod, each:shift, each:charge or "
-        "each:meta:KEY for one group a value. Join them with & and negate one with !. All other hits form the group "
-        "'rest'.",
+        "The groups that get an FDR of their own, each as NAME=SELECTOR, such as phospho=mod:Phospho or "
+        "variant=protein:VAR_. The selectors are mod:NAME[@SITES], protein:TEXT, any_protein:TEXT, description:TEXT, "
+        "listed, shift:100..200, charge:4.., missed:2.., length:..8, peptide:REGEX and meta:KEY=VALUE. each:mod makes "
+        "one group for each variable modification, and each:shift, each:charge and each:meta:KEY work alike. Join "
+        "selectors with &, and negate one with !. All other hits form the group 'rest'.",
         is_list=True,
     ),
     Parameter(
@@ -31,24 +31,26 @@ PARAMETERS = (
         "database",
         "input-file",
         "",
-        "The searched proteins, with or without decoys. With them more look-alikes are caught, and the selector "
-        "'description:' works for any format.",
+        "The FASTA file that was searched, with or without decoys. Give it if a group is defined by proteins: it "
+        "reveals more look-alikes, and supplies the descriptions for the selector 'description:'.",
         formats=("fasta",),
     ),
     Parameter(
         "lookalikes",
         "string",
         "count",
-        "In a group that is defined by proteins, a hit may be an ordinary peptide with a modification that was not "
-        "searched for. count puts that risk into the PEP and q-value, flag only marks the hit, and off does neither.",
+        "What to do about look-alikes: ordinary peptides that pass for variants, mostly through a modification that "
+        "was not searched for. They are sought in groups that are defined by proteins. The choice count puts their "
+        "risk into the PEP and q-value, flag only marks the hits, and off does not look.",
         choices=("count", "flag", "off"),
     ),
     Parameter(
         "method",
         "string",
         "auto",
-        "Keep auto unless you compare methods: it holds the stated error rate in small groups. transfer, separate and "
-        "combined are the published PEP methods; those that end in _fdr count decoys and give q-values only.",
+        "How the error rates are estimated. Keep auto, which is made for small groups, unless you compare methods. The "
+        "methods transfer, separate and combined give PEPs as published. The methods that end in _fdr count decoys, "
+        "and give q-values only.",
         choices=("auto", "transfer", "separate", "combined", "transferred_fdr", "separate_fdr", "global_fdr"),
     ),
     common.SCORE,
@@ -59,7 +61,8 @@ PARAMETERS = (
         "level",
         "string",
         "psm",
-        "Whether the main score is that of the spectrum match or of its peptide. Both are always written.",
+        "Whether the main score and the log's table are about peptide-spectrum matches (psm) or peptides. The results "
+        "of both are always written.",
         choices=("psm", "peptide"),
     ),
     common.MAIN_SCORE,
@@ -77,7 +80,8 @@ PARAMETERS = (
         "case",
         "string",
         "auto",
-        "For -method transfer: the case of the published algorithm. By default a test chooses it.",
+        "For -method transfer: which scores the group gets a distribution of its own for. 1 is none, 2 the incorrect, "
+        "3 the correct, and 4 both. By default a test chooses.",
         advanced=True,
         choices=("auto", "1", "2", "3", "4"),
     ),
@@ -85,7 +89,8 @@ PARAMETERS = (
         "bandwidth",
         "double",
         0.0,
-        "For -method transfer, separate and combined: the kernel bandwidth of the correct scores; 0 chooses it.",
+        "For -method transfer, separate and combined: how much the distribution of correct scores is smoothed (the "
+        "kernel bandwidth). With 0 the tool chooses.",
         advanced=True,
         minimum=0.0,
     ),
@@ -94,18 +99,24 @@ PARAMETERS = (
         "in_model",
         "input-file",
         "",
-        "Apply this model instead of fitting one. It brings its own score, groups and method.",
+        "A model from -out_model, to apply instead of fitting one. The model brings its own score, groups and method.",
         advanced=True,
         formats=("json",),
     ),
     Parameter(
-        "out_model", "output-file", "", "The fit, to apply later with -in_model.", advanced=True, formats=("json",)
+        "out_model",
+        "output-file",
+        "",
+        "The fitted model, to apply later with -in_model.",
+        advanced=True,
+        formats=("json",),
     ),
     Parameter(
         "out_extract",
         "output-file",
         "",
-        "A compact stand-in for the inputs. Give many of them as -in, with -out_model, to fit a large study.",
+        "For a study that is processed in steps: a small file that holds what the fit needs from the inputs. Give all "
+        "such extracts as -in, with -out_model, to fit the study.",
         advanced=True,
         formats=("parquet",),
     ),

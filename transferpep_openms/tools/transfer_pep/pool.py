@@ -89,6 +89,7 @@ class Pool:
     engine: str
     fixed: Fixed
     notices: tuple[Notice, ...]
+    is_chimeric: bool = False
 
     @cached_property
     def peptides(self) -> Matches:
@@ -134,7 +135,8 @@ def pool(study: Study[Extract], settings: Settings, fitted: Fixed | None = None)
     empty = _empty_groups(extracts, shown, membership) if settings.grouping.groups != DEFAULT_GROUPS else []
     psms = Matches(merit, label == DECOY, peptides, membership)
     engine = next((each.origin.engine for each in extracts if each.origin.hits), "")
-    return Pool(psms, parts, {**shown, REST: ""}, study.score, engine, fixed, (*study.notices, *empty))
+    is_chimeric = any(each.winners.is_chimeric for each in extracts)
+    return Pool(psms, parts, {**shown, REST: ""}, study.score, engine, fixed, (*study.notices, *empty), is_chimeric)
 
 
 def _fixed(study: Study[Extract], fitted: Fixed | None) -> Fixed:

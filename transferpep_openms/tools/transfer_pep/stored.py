@@ -24,7 +24,7 @@ def unseal(kind: str, version: int, text: str | bytes, path: str) -> dict[str, A
     """Call it within `checked`."""
     document = json.loads(text)
     if not isinstance(document, dict) or document.get("format") != f"transferpep-{kind}":
-        raise IncompatibleInput(f"'{path}' is no {kind} of TransferPEP. Write one with -out_{kind}.")
+        raise IncompatibleInput(f"'{path}' is not a TransferPEP {kind}. Write one with -out_{kind}.")
     if document["format_version"] > version:
         raise IncompatibleInput(
             f"'{path}' is a {kind} of format version {document['format_version']}, newer than this release reads "
@@ -68,5 +68,5 @@ def notices_as_json(notices: Iterable[Notice]) -> list[tuple[str, str, str]]:
 
 
 def notices_from_json(holder: Mapping[str, Any]) -> tuple[Notice, ...]:
-    """Version 1 holds the cause and the remedy as one text."""
-    return tuple(Notice(*each) for each in holder["warnings"])
+    """Version 1 has no third field: its text holds both the cause and the remedy."""
+    return tuple(Notice(code, cause, "".join(remedy)) for code, cause, *remedy in holder["warnings"])

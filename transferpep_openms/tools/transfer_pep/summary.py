@@ -20,8 +20,9 @@ log = logging.getLogger(__name__)
 _LOGGED_GROUPS = 25
 _MORE_LOOKALIKES = Notice(
     "lookalikes_without_database",
-    "Look-alikes were found among the identified peptides, so others probably went unseen, and the FDR is understated.",
-    "Give the searched FASTA file to -database.",
+    "Some hits are look-alikes of ordinary peptides that this study has identified. Without the database, other "
+    "look-alikes probably went unseen, so the FDR is understated.",
+    "Give the searched FASTA file as -database.",
 )
 
 
@@ -73,7 +74,7 @@ def summarise(pool: Pool, model: Model, settings: Settings) -> TransferSummary:
         for name, source in pool.sources.items()
     ]
     cause = "The model was fitted without this group, so its hits get a PEP of 1."
-    unseen = Notice("group_not_in_model", cause, "Fit it again with this file.")
+    unseen = Notice("group_not_in_model", cause, "Fit the model again, with this file among the inputs.")
     warnings = [*pool.notices, *model.psm.warnings]
     warnings += [unseen.about(group.name) for group in groups if group.targets and group.name not in model.psm.groups]
     warnings += [warning for group in groups for warning in group.warnings]

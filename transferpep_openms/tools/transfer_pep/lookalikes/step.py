@@ -32,7 +32,10 @@ def completed(model: Model, pool: Pool, gathered: Gathered) -> Model:
     """The peptides that the model knows keep their risk. The others are examined, with the evidence of these files."""
     settings, found, notices = gathered.settings, dict(model.lookalikes.found), list[Notice]()
     if settings.database and not settings.fingerprint:
-        log.info("-database is not read. It serves -lookalikes in groups that are defined by proteins.")
+        log.info(
+            "-database is not read. It is needed only to find look-alikes or descriptions, in groups that are defined "
+            "by proteins."
+        )
     for spec in settings.examined_specs:
         found.setdefault(spec.source, Found.nothing(pool.psms.peptides[:0]))
     specs = [
@@ -66,7 +69,10 @@ def _examine(
     if settings.lookalikes == "count" and model.fitting.method != "auto":
         log.info("With -method %s, look-alikes are only marked.", model.fitting.method)
     if not settings.database:
-        log.info("Look-alikes were sought among the identified peptides only. A -database would catch more.")
+        log.info(
+            "Look-alikes were sought among the identified peptides only. Give the searched FASTA file as -database to "
+            "catch more."
+        )
         if model.lookalikes.database:
             cause = "The model was fitted with -database, and these files hold peptides that it has not examined."
             notices.append(Notice("lookalikes_without_database", cause, "Give -database here too."))

@@ -23,9 +23,12 @@ _TERMS = {
     "Global cut": "The usual filter: one score threshold, which holds the FDR over the whole search. Within a small "
     "group its FDR can be far higher, or lower.",
     "Look-alike": "An ordinary peptide that passes for a variant, mostly through a modification that was not searched "
-    "for. TransferPEP seeks them in groups that are defined by proteins. It sees no spectra, so it proves no variant.",
-    "What decoys cannot show": "Look-alikes, and a modification placed on the wrong residue. No number on this page "
-    "covers the second.",
+    ""
+    "for. Look-alikes are sought in groups that are defined by proteins. TransferPEP sees no spectra, so an "
+    "accepted "
+    "variant is not proven.",
+    "What decoys cannot show": "Decoys show only matches by chance. Look-alikes need the separate search described "
+    "above. No number on this page covers a modification that is placed on the wrong residue.",
     **{f"Method {name}": meaning for name, meaning in methods.METHOD_TERMS.items()},
 }
 
@@ -57,7 +60,7 @@ def write_transfer_report(
         [group_section(anchors[group.name], group, summary, evidence, best) for group in detailed],
         _whole_search(summary, evidence),
         page.methods(
-            methods.paragraph(summary, evidence.is_own_fit, evidence.counts_lookalikes),
+            methods.paragraph(summary, model, evidence.is_own_fit, pooled.is_chimeric),
             summary.parameters,
             methods.references(evidence.method),
         ),

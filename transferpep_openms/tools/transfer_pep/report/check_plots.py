@@ -68,8 +68,8 @@ def counted_against_estimated(evidence: Evidence, members: Members) -> Html:
     reach = max(min(1.1 * max(x.max(), counted.max()), 1), 0.33)
     plot.axes.set(xlim=(-0.025 * reach, 1.025 * reach), ylim=(-0.04 * reach, 1.04 * reach))
     return plot.html(
-        "Above the grey range there are more decoys than the estimate allows: distrust it. A count of zero is usual "
-        "in a short list, and does not show that the list is free of errors."
+        "Above the grey range there are more decoys than the estimate allows, so distrust the estimate. A count of "
+        "zero is usual in a short list, and does not show that the list is free of errors."
         + ("" if members.by_score is members.values else " Decoys cannot show look-alikes, so those are left out here.")
     )
 

@@ -7,7 +7,8 @@ import pandas as pd
 
 from ....report.markup import Cell, Column, Content, join, note, table, tag
 from ....report.wording import cell, count, counted, number, percent, text_cell
-from ..summary import GroupSummary, TransferSummary
+from ..model import Model
+from ..summary import GroupSummary
 
 Columns = list[tuple[Column, Callable[[Any], Cell]]]
 
@@ -46,18 +47,24 @@ def listing(group: GroupSummary, psms: pd.DataFrame, first: Columns, is_counted:
         ),
         note(
             f"Of the group's {counted(group.lookalikes, 'target')} with a look-alike, {count(len(rows))} are shown, "
-            "the demoted ones first. -out_table lists all, in its column “lookalike”."
+            "first those that the look-alike keeps from being accepted. -out_table lists all, in its column "
+            "“lookalike”."
         ),
     )
 
 
-def method_sentence(summary: TransferSummary, is_counted: bool) -> str:
-    if not any(group.lookalikes for group in summary.groups):
+def method_sentence(model: Model) -> str:
+    """What the search for look-alikes did, whether or not it found any."""
+    if not model.lookalikes.sources:
         return ""
+    among = "in the protein database" if model.lookalikes.database else "among the identified peptides only"
     start = (
         "In groups defined by proteins, PSMs were compared with ordinary peptides that explain the same precursor "
-        "through a modification, an isotope error or an exchange of I and L."
+        f"through a modification, an isotope error or an exchange of I and L. These look-alikes were sought {among}."
     )
-    if not is_counted:
-        return f"{start} Such PSMs were marked, and their error rates left unchanged."
-    return f"{start} The probability of that explanation was included in the PEP, and those groups ranked by PEP."
+    if not model.psm.risks:
+        return f"{start} PSMs with a look-alike were marked, and their error rates left unchanged."
+    return (
+        f"{start} The probability of a look-alike was included in the PEP, and those groups were ranked by their PEPs "
+        "in place of the score."
+    )

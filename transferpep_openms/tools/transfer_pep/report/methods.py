@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from ....psms.selectors import REST
 from ....report import wording
 from ....report.plot import DASH_DOT, DASHED, DOTTED, GREEN, GREY, INK, LONG_DASH, ORANGE, PURPLE, SKY, VERMILION, Pen
+from ..model import Model
 from ..summary import TransferSummary
 from . import lookalikes
 
@@ -37,10 +38,12 @@ class _Description(NamedTuple):
 
 _DESCRIPTIONS = {
     "auto": _Description(
-        "Borrows the shape of the scores from the whole search, and allows for what is uncertain in the fit.",
+        "Learns the shape of the scores from the whole search, counts each peptide once, and allows for outliers and "
+        "for what is uncertain in the fit.",
         "extends transfer PEP (Yi et al. 2020) and the transferred FDR (Fu and Qian 2014): each group's false and "
-        "correct scores are modelled as smooth departures from those of the whole search, and the posterior error "
-        "probability (PEP) is averaged over the uncertainty of that fit",
+        "correct scores are modelled as smooth departures from those of the whole search, with priors learnt from "
+        "public searches. Each peptide counts once in the fit, rare false matches are allowed to score like correct "
+        "ones, and the posterior error probability (PEP) is averaged over the uncertainty of the fit",
         (_YI, _FU),
     ),
     "transfer": _Description(
@@ -79,7 +82,7 @@ def references(method: str) -> tuple[str, ...]:
     return _DESCRIPTIONS[method].references
 
 
-def paragraph(summary: TransferSummary, is_own_fit: bool, counts_lookalikes: bool) -> str:
+def paragraph(summary: TransferSummary, model: Model, is_own_fit: bool, is_chimeric: bool) -> str:
     parameters, peptides = summary.parameters, summary.peptides
     method = parameters["method"]
     engines = sorted({each.engine for each in summary.inputs} - {"", None})
@@ -90,9 +93,14 @@ def paragraph(summary: TransferSummary, is_own_fit: bool, counts_lookalikes: boo
         if group.name != REST and group.targets + group.decoys
     ]
     ratio = "(decoys + 1) / targets" if parameters["plus_one"] else "decoys / targets"
+    matches = (
+        "the best peptide-spectrum match (PSM) of each peptide that was co-identified in a spectrum"
+        if is_chimeric
+        else "the best peptide-spectrum match (PSM) of each spectrum"
+    )
     sentences = [
-        f"Error rates were estimated with TransferPEP (transferpep-openms {summary.version}) for the best "
-        f"peptide-spectrum match (PSM) of each spectrum ({wording.counted(summary.targets, 'target')} and "
+        f"Error rates were estimated with TransferPEP (transferpep-openms {summary.version}) for {matches} "
+        f"({wording.counted(summary.targets, 'target')} and "
         f"{wording.counted(summary.decoys, 'decoy')}{source}), ranked by "
         f"{wording.described_score(summary.score)}.",
         f"PSMs were divided into groups ({wording.listed(groups, 8)}; all others formed one more)." if groups else "",
@@ -101,7 +109,7 @@ def paragraph(summary: TransferSummary, is_own_fit: bool, counts_lookalikes: boo
         f"The false discovery rate (FDR) was counted as {ratio}."
         if method.endswith("_fdr")
         else "A PSM's q-value is the mean PEP of its group's targets that score at least as well.",
-        lookalikes.method_sentence(summary, counts_lookalikes),
+        lookalikes.method_sentence(model),
         "A PSM in several groups was given the worst of its values." if has_overlaps(summary) else "",
         "Peptides were estimated likewise, each by its best PSM.",
         f"A q-value of at most {parameters['fdr']:g} was reached by {wording.counted(summary.accepted, 'PSM')} "

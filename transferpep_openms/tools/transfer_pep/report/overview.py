@@ -123,6 +123,6 @@ def _notes(summary: TransferSummary, detailed: int) -> Html:
         f"The table has {count(min(len(groups), _MOST_ROWS))} groups",
         f" of the {count(len(groups))} that -out_summary lists" if len(groups) > _MOST_ROWS else None,
         f". The first {detailed} have plots below: those that you named, that accept most, that the global cut gets "
-        "most wrong, or that have a warning. For plots of another, run again with it named in -groups.",
+        "most wrong, or that have a warning. For the plots of another group, name that group in -groups and run again.",
     ]
     return join(note(reading), note(choice) if detailed < sum(group.targets > 0 for group in groups) else None)
