@@ -48,8 +48,8 @@ def describe(document: Document, options: ReadOptions, path: str, format_name: s
     mz = np.repeat(as_numbers(spectra["mz"]), counts)
     run_names, references = identities(runs, spectra)
     table = hit_table(
-        run=np.repeat(np.array(run_names, object), counts),
-        spectrum=np.repeat(np.array(references, object), counts),
+        run=np.repeat(run_names, counts),
+        spectrum=np.repeat(references, counts),
         rt=np.repeat(as_numbers(spectra["rt"]), counts),
         mz=mz,
         label=stated_labels(hits),

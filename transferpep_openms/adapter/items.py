@@ -42,11 +42,16 @@ def as_numbers(column: Any) -> NDArray[np.float64]:
 
 def as_text(column: Any) -> Any:
     """An Arrow column of numbers or text as text, in the spelling that both XML and OpenMS accept."""
+    return pc.cast(with_spelled_floats(column), TEXT)
+
+
+def with_spelled_floats(column: Any) -> Any:
+    """Floats as a dictionary of their text, since error rates have few different values. Other columns stay."""
     if not pa.types.is_floating(column.type):
-        return pc.cast(column, TEXT)
-    encoded = pc.dictionary_encode(whole(column))  # error rates have few different values
-    text = encoded.dictionary.cast(TEXT)
-    return pc.replace_substring(pc.replace_substring(text, "inf", "INF"), "nan", "NaN").take(encoded.indices)
+        return column
+    encoded = pc.dictionary_encode(whole(column))
+    text = pc.replace_substring(pc.replace_substring(encoded.dictionary.cast(TEXT), "inf", "INF"), "nan", "NaN")
+    return pa.DictionaryArray.from_arrays(encoded.indices, text)
 
 
 def as_objects(column: Any, missing: Any = None) -> NDArray[np.object_]:

@@ -3,6 +3,7 @@
 import logging
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...adapter.document import Document, Run, SearchSettings
-from ...adapter.items import KINDS, STRING, TEXT, Items, MetaValue, as_text, by_item
+from ...adapter.items import KINDS, STRING, TEXT, Items, MetaValue, as_text, by_item, with_spelled_floats
 from ...adapter.spelling import escaped
 from ...errors import InputCorrupt
 from .schema import EVIDENCE, GROUP_NAMES, SETTINGS
@@ -45,6 +46,10 @@ def _texts(document: Document) -> Iterator[Any]:
     runs = document.runs or [Run()]
     if (np.diff(document.spectra.array("run")) < 0).any():
         document = document.take(np.argsort(document.spectra.array("run"), kind="stable"))
+    spelled = {
+        name: replace(each, values=with_spelled_floats(each.values)) for name, each in document.hits.meta.items()
+    }
+    all_hits = document.hits.with_meta(spelled).with_fields(score=with_spelled_floats(document.hits["score"]))
     yield '<?xml version="1.0" encoding="UTF-8"?>\n'
     yield _tag(0, "IdXML", {"version": "1.5", "id": document.extra.get("id"), **_SCHEMA})
     settings = [_settings(run.settings) for run in runs]
@@ -65,7 +70,7 @@ def _texts(document: Document) -> Iterator[Any]:
         yield from _proteins(run, own_ids, ids)
         while start < stop:
             end = min(int(np.searchsorted(offsets, offsets[start] + batch)), start + batch, stop)
-            hits = _hits(document.hits.slice(offsets[start], offsets[end]), ids)
+            hits = _hits(all_hits.slice(offsets[start], offsets[end]), ids)
             if document.order is not None:
                 hits = hits.take(document.order[offsets[start] : offsets[end]] - offsets[start])
             yield _spectra(
@@ -134,8 +139,7 @@ def _spectra(spectra: Items, hits: Any) -> Any:
 
 def _hits(hits: Items, ids: Mapping[str, str]) -> Any:
     lists = {field: hits[field] for field in EVIDENCE if field in hits}
-    encoded = pc.dictionary_encode(lists["proteins"].flatten())
-    references = pa.array(_looked_up(encoded.dictionary.to_pylist(), ids), TEXT).take(encoded.indices)
+    references = pa.array(_looked_up(lists["proteins"].flatten().to_numpy(zero_copy_only=False).tolist(), ids), TEXT)
     offsets = lists["proteins"].offsets.to_numpy()
     lists["proteins"] = pa.ListArray.from_arrays(offsets - offsets[0], references)
     attributes = {name: hits[name] for name in ("score", "sequence", "charge")}
