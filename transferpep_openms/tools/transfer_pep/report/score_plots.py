@@ -171,8 +171,6 @@ def share(evidence: Evidence, members: Members, name: Literal["gamma", "lambda"]
     if np.isnan(fitted).all():
         caption += f" The method {evidence.method} does not fit it." if evidence.is_own_fit else ""
     else:
-        if name == "gamma" and evidence.method == "auto":
-            caption += " Where decoys are few, the fit is kept from falling, to be safe."
         # The fit of γ leaves its data behind at the search's best decoy, that of λ at the group's best target.
         edge = min(curves["extrapolated_from"] if name == "gamma" else members.x[~members.is_decoy][-1], end)
         known = ~np.isnan(fitted)
