@@ -42,7 +42,7 @@ START = Priors(
     ),
     outliers=0.1,
     shares=tuple(SharePrior(1 / 4, *each) for each in ((0.03, 0.02), (0.1, 0.1), (0.3, 0.1), (0.25, 0.8))),
-    shapes=tuple(ShapePrior(1 / 3, *each) for each in ((0.1, 0.05, 0.05), (0.5, 0.2, 0.2), (1.5, 1.0, 1.0))),
+    shapes=tuple(ShapePrior(1 / 3, *each) for each in ((0.1, 0.05, 0.05), (0.6, 0.4, 0.2), (1.0, 0.7, 1.0))),
     size=0.5,
 )
 _TAIL_ROUNDS, _GROUP_ROUNDS = 15, 8
@@ -127,15 +127,21 @@ def _better_groups(groups: Sequence[tuple], priors: Priors) -> Priors:
             logs.append((weight, digamma(np.exp(posterior.mean[LOG_M])) - np.log(fit.overall.correct.sum())))
     weights, log_parts = np.transpose(logs)
 
-    def updated(starts: Sequence, sums: np.ndarray) -> tuple:
+    def updated(starts: Sequence, sums: np.ndarray, may_narrow: bool) -> tuple:
+        def deviations(start: tuple, row: np.ndarray) -> np.ndarray:
+            learnt = np.sqrt((row[1:] + np.square(start[1:])) / (row[0] + 1))
+            return learnt if may_narrow else np.maximum(learnt, start[1:])
+
         return tuple(
-            type(start)(share, *np.sqrt((row[1:] + np.square(start[1:])) / (row[0] + 1)))
+            type(start)(share, *deviations(start, row))
             for start, row, share in zip(starts, sums, _shares(sums[:, 0]), strict=True)
         )
 
     # The group's part of the search's correct peptides follows Beta(size, 1).
     size = -1 / np.average(log_parts, weights=weights)
-    return priors._replace(shares=updated(START.shares, shares), shapes=updated(START.shapes, shapes), size=size)
+    # Common modifications score much like their search. Narrower priors would fail a group that scores far better.
+    shapes = updated(START.shapes, shapes, may_narrow=False)
+    return priors._replace(shares=updated(START.shares, shares, may_narrow=True), shapes=shapes, size=size)
 
 
 def _shares(counts: np.ndarray, added: ArrayLike = 1) -> np.ndarray:

@@ -53,15 +53,15 @@ LEARNT = Priors(
     ),
     outliers=0.023,
     shares=(
-        SharePrior(0.408, 0.028, 0.02),
-        SharePrior(0.318, 0.07, 0.101),
+        SharePrior(0.407, 0.028, 0.02),
+        SharePrior(0.319, 0.07, 0.101),
         SharePrior(0.109, 0.192, 0.101),
-        SharePrior(0.165, 0.328, 1.73),
+        SharePrior(0.165, 0.327, 1.732),
     ),
     shapes=(
-        ShapePrior(0.465, 0.082, 0.049, 0.05),
-        ShapePrior(0.374, 0.37, 0.226, 0.205),
-        ShapePrior(0.161, 0.972, 0.675, 1.001),
+        ShapePrior(0.554, 0.1, 0.05, 0.05),
+        ShapePrior(0.291, 0.6, 0.4, 0.202),
+        ShapePrior(0.155, 1, 0.7, 1.006),
     ),
-    size=0.263,
+    size=0.264,
 )
