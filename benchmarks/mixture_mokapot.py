@@ -56,6 +56,8 @@ def main() -> None:
 
                 times = run(options.mokapot, pin, "--dest_dir", folder, "--seed", seed, "--max_workers", 1)
                 theirs = pd.read_csv(folder / "mokapot.psms.txt", sep="\t").query("`mokapot q-value` <= 0.01")
+                # mokapot counts a scan once for each of its precursor masses, and MixturePEP once in all.
+                theirs = theirs.drop_duplicates("ScanNr")
                 if source == options.pin:
                     residues = theirs["Peptide"].str[2:-2].str.replace(r"\[.*?\]", "", regex=True)
                     modified = theirs["Peptide"].str.contains("[", regex=False)
