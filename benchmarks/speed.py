@@ -6,6 +6,7 @@ Inputs are simulated, and kept in the folder for the next time. docs/performance
 """
 
 import argparse
+import inspect
 import multiprocessing
 import sys
 from collections.abc import Callable
@@ -119,19 +120,20 @@ def bare(folder: Path, repeats: int, megabytes: float) -> None:
     against_pyopenms("TransferPEP on hits without meta-values", TOOL, [path], repeats)
 
 
-def growth(folder: Path, _: int, megabytes: float) -> None:
+def growth(folder: Path, megabytes: float) -> None:
     sizes = (10 * megabytes, megabytes)
     commands = {f"{size} MB": (TOOL, "-in", comet(folder, size), "-out", folder / "out.idXML") for size in sizes}
     compare("TransferPEP at ten times the size", commands, 1)
 
 
-def groups(folder: Path, repeats: int, _: float) -> None:
+def groups(folder: Path, repeats: int) -> None:
     start = (
         TOOL,
         "-in",
         made(folder / "million.parquet", write_table, 1_000_000, 0),
         "-out_table",
         folder / "o.parquet",
+        *("-lookalikes", "off"),
     )
     # Each group has ten of the 10,000 proteins.
     many = [f"protein:PROT_{n:04d}" for n in range(0, 1000, 2)]
@@ -139,13 +141,14 @@ def groups(folder: Path, repeats: int, _: float) -> None:
     compare("A million PSMs", commands, repeats)
 
 
-def study(folder: Path, *_: float) -> None:
-    paths = [made(folder / f"run{n}.parquet", write_table, PSMS_A_RUN, n) for n in range(10**7 // PSMS_A_RUN)]
+def study(folder: Path, psms: int) -> None:
+    paths = [made(folder / f"run{n}.parquet", write_table, PSMS_A_RUN, n) for n in range(psms // PSMS_A_RUN)]
     rest = ("-out_table", folder / "o.parquet", "-threads", "2")
     commands = {f"{n * PSMS_A_RUN:,} PSMs": (TOOL, "-in", *paths[:n], *rest) for n in (len(paths), len(paths) // 10)}
     large, _ = compare(f"Runs of {PSMS_A_RUN:,} PSMs on 2 threads", commands, 1)
     alone = measure(TOOL, "-in", paths[0], *rest)
-    print(f"One run alone: {alone.memory:.0f} MB. Beyond that: {(large.memory - alone.memory) / 10:.0f} bytes a PSM")
+    more = (large.memory - alone.memory) * 1e6 / psms
+    print(f"One run alone: {alone.memory:.0f} MB. Beyond that: {more:.0f} bytes a PSM")
 
 
 def main() -> None:
@@ -155,10 +158,11 @@ def main() -> None:
     parser.add_argument("--folder", type=Path, required=True)
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--megabytes", type=int, default=120, help="the size of the idXML input")
+    parser.add_argument("--psms", type=int, default=2_000_000, help="the size of the study")
     options = parser.parse_args()
     options.folder.mkdir(exist_ok=True)
     for part in options.parts:
-        parts[part](options.folder, options.repeats, options.megabytes)
+        parts[part](*(getattr(options, name) for name in inspect.signature(parts[part]).parameters))
 
 
 if __name__ == "__main__":
