@@ -96,7 +96,7 @@ def test_files_agree_on_one_score_where_each_alone_would_not(run, tmp_path):
         (3, "checksum", lambda text: text.replace('"pep": [0.', '"pep": [0.0', 1)),
         (3, "damaged", lambda text: text.replace('"sha256"', '"x"')),
         (11, "newer", lambda text: text.replace('"format_version": 2', '"format_version": 3')),
-        (11, "no model", lambda text: "[1]"),
+        (11, "not a TransferPEP model", lambda text: "[1]"),
     ],
 )
 def test_a_spoilt_model_is_refused(fails, runs, model, tmp_path, code, words, spoil):
