@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from transferpep_openms.psms.lookalikes.explain import Hits, explain, typical
+from transferpep_openms.psms.lookalikes.explain import Suspects, explain, typical
 from transferpep_openms.psms.lookalikes.parents import Parents, parents_among
 from transferpep_openms.psms.lookalikes.precursor import measure_precision, peptide_masses
 from transferpep_openms.psms.notation import parse_peptide
@@ -13,7 +13,7 @@ FIXED = {"C": 57.021464}
 def pair(hit, parent, shift=0.0, error=0.002, tolerance=0.01, standing=0.5, searched=("Oxidation (M)",)):
     sequence, modifications, *_ = parse_peptide(hit)
     numbers = (np.array([each]) for each in (shift, error, tolerance, standing))
-    hits = Hits([sequence], [tuple(modifications)], *numbers, FIXED, frozenset(searched))
+    hits = Suspects([sequence], [tuple(modifications)], *numbers, FIXED, frozenset(searched))
     return hits, Parents(np.array([0]), [parent], np.ones(1), np.ones(1, bool))
 
 

@@ -53,7 +53,7 @@ def table_of(study: Study[Whole], options: Mapping[str, Any]) -> pd.DataFrame:
     table = pd.concat(parts, ignore_index=True)
     table.insert(table.columns.get_loc("is_decoy") + 1, IS_BEST, pooled(study).is_best)
     # The pieces of a table must agree on each column's type, also where the files do not.
-    for name in table.select_dtypes(object):
+    for name in table.columns[table.dtypes == "object"]:
         if len({part[name].dtype.kind for part in parts if name in part}) > 1 and name != "is_decoy":
             table[name] = table[name].map(str, na_action="ignore")
     return table

@@ -19,7 +19,7 @@ _GENETIC_CODE = "FFLLSSSSYY**CC*WLLLLPPPPHHQQRRRRIIIMTTTTNNKKSSRRVVVVAAAADDEEGGG
 _TYPICAL = 20_000  # substitutions drawn to see how many have a look-alike by chance
 
 
-class Hits(NamedTuple):
+class Suspects(NamedTuple):
     """The peptides to examine, each by its best PSM."""
 
     peptides: Sequence[str]
@@ -43,7 +43,7 @@ class Explanations(NamedTuple):
     text: NDArray[np.object_]
 
 
-def explain(hits: Hits, parents: Parents) -> Explanations:
+def explain(hits: Suspects, parents: Parents) -> Explanations:
     packed, ours = Packed.of(parents.peptides), Packed.of(hits.peptides)
     pair, at = spread(packed.lengths)
     differs = packed.codes[packed.starts[pair] + at] != ours.codes[ours.starts[parents.hit[pair]] + at]
@@ -70,7 +70,7 @@ def twin(parent: str, peptide: str) -> str:
     return f"{parent} ({'same sequence in an ordinary protein' if parent == peptide else 'I/L exchange'})"
 
 
-def _questions(hits: Hits, parents: Parents, rows: Ints, position: Ints) -> tuple[Questions, Ints, dict[int, str]]:
+def _questions(hits: Suspects, parents: Parents, rows: Ints, position: Ints) -> tuple[Questions, Ints, dict[int, str]]:
     """Every mass that a parent may have to gain; each question's row of `parents`; and what its parent goes without."""
     hit = parents.hit[rows]
     # What the hit carries beyond the instrument's error: an isotope error, or an open search's shift.
@@ -100,7 +100,7 @@ def _questions(hits: Hits, parents: Parents, rows: Ints, position: Ints) -> tupl
 
 
 def typical(
-    hits: Hits, parents: Parents, chance: Floats, seed: int = 0
+    hits: Suspects, parents: Parents, chance: Floats, seed: int = 0
 ) -> tuple[Ints, Floats, Ints, NDArray[np.bool_]]:
     """The hit, exposure, kind and `is_seen` of random substitutions in these parents, each drawn with its `chance`.
 

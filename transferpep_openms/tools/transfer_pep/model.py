@@ -70,7 +70,7 @@ def demoted(values: Mapping[str, Floats], risks: Found, true_share: float) -> tu
     return -peps["pep"] * (1 + 1e-6 * values["q_value"]), peps
 
 
-class Ranked(NamedTuple):
+class PepRanking(NamedTuple):
     """What a group's look-alikes change for all its matches."""
 
     true_share: float  # of its good matches
@@ -92,7 +92,7 @@ class LevelModel:
     warnings: tuple[Notice, ...]
     # The groups in which the risk of look-alikes counts. Those in which the fit met any are `ranked` too.
     risks: Mapping[str, Found] = field(default_factory=dict)
-    ranked: Mapping[str, Ranked] = field(default_factory=dict)
+    ranked: Mapping[str, PepRanking] = field(default_factory=dict)
 
     def values(
         self, group: str, matches: Matches, rows: NDArray[np.intp], names: Sequence[str] = ()

@@ -16,7 +16,7 @@ from ...psms.scores import Score
 from ...report.summary import plain
 from . import stored
 from .lookalikes.found import Found, Lookalikes
-from .model import COLUMNS, Curve, GroupCurve, LevelModel, Model, Ranked
+from .model import COLUMNS, Curve, GroupCurve, LevelModel, Model, PepRanking
 from .pool import Fixed, Matches
 from .settings import Fitting
 
@@ -120,14 +120,14 @@ def _model(document: Mapping[str, Any]) -> Model:
     )
 
 
-def _ranked_as_json(ranked: Ranked) -> dict[str, Any]:
+def _ranked_as_json(ranked: PepRanking) -> dict[str, Any]:
     columns = {"merit": ranked.curve.merit, **ranked.curve.columns}
     return {"true_share": ranked.true_share, "curve": {name: values.tolist() for name, values in columns.items()}}
 
 
-def _ranked(described: Mapping[str, Any]) -> Ranked:
+def _ranked(described: Mapping[str, Any]) -> PepRanking:
     columns = {name: np.array(values, np.float64) for name, values in described["curve"].items()}
-    return Ranked(described["true_share"], Curve(columns.pop("merit"), columns))
+    return PepRanking(described["true_share"], Curve(columns.pop("merit"), columns))
 
 
 def _found_as_json(found: Found) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from ....estimation.lookalikes import Neighbours, lookalike_risk, prior_odds, re
 from ....estimation.results import Floats, Ints
 from ....notices import Notice
 from ....psms.competition import firsts
-from ....psms.lookalikes.explain import Hits, explain, twin, typical
+from ....psms.lookalikes.explain import Suspects, explain, twin, typical
 from ....psms.lookalikes.neighbours import Finder
 from ....psms.lookalikes.parents import Parents, parents_among
 from ....psms.lookalikes.precursor import DEFAULT_TOLERANCE, Precision, measure_precision, peptide_masses, precursors
@@ -117,7 +117,7 @@ class Examiner:
         found.text[parents.hit[best]] = other.text[best]
         return found
 
-    def _hits(self, side: _Side, precision: Precision | None) -> Hits:
+    def _hits(self, side: _Side, precision: Precision | None) -> Suspects:
         rows, merit = side.own, self._psms.merit
         sequences = self._texts("sequence", rows)
         codes, spelled = pd.factorize(self._texts("modifications", rows))
@@ -133,7 +133,7 @@ class Examiner:
         ordinary = np.sort(merit[side.ordinary[side.psms > 0]])
         standing = 1 - np.searchsorted(ordinary, merit[rows], "right") / (len(ordinary) + 20)
         fixed = dict(sorted(pair for each in self._clues for pair in each.fixed.items()))
-        return Hits(
+        return Suspects(
             sequences.tolist(),
             [forms[code] for code in codes],
             shift,

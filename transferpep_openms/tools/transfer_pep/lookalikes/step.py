@@ -11,7 +11,7 @@ from ....notices import Notice
 from ....progress import stage
 from ....psms.selectors import Spec
 from ..gather import Gathered
-from ..model import Curve, LevelModel, Model, Ranked, demoted
+from ..model import Curve, LevelModel, Model, PepRanking, demoted
 from ..pool import Matches, Pool
 from .found import Found, Lookalikes
 
@@ -96,7 +96,7 @@ def _ranked(level: LevelModel, matches: Matches) -> LevelModel:
             pep, low, high = (each[order] for each in peps.values())
             columns = q_values(merit[order], pep, low, high, ~own.is_decoy[order])
             curve = Curve.through(merit[order], dict(zip(("q_value", "q_low", "q_high"), columns, strict=True)))
-            ranked[name] = Ranked(share, curve)
+            ranked[name] = PepRanking(share, curve)
             correct = {"correct_targets": float(np.sum(1 - pep[~own.is_decoy[order]]))}
             groups[name] = groups[name]._replace(details={**groups[name].details, **correct})
     return replace(level, groups=groups, ranked=ranked)
