@@ -1,5 +1,6 @@
 """The table that users see: one row for each spectrum's best hit."""
 
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -51,7 +52,7 @@ def decoy_column(label: NDArray[np.int8]) -> Any:
 def source_columns(search: Search, rows: NDArray[np.integer], score: "Score") -> dict[str, Any]:
     """The table's last columns, with which it reads back as the search that it came from."""
     hits, fixed = search.hits.iloc[rows], search.fixed_modifications
-    forms = map(proforma, hits["peptide"].tolist(), hits["modifications"].tolist())
+    forms = map(cache(proforma), hits["peptide"].tolist(), hits["modifications"].tolist())
     return {
         "score_name": score.name,
         "higher_is_better": score.higher_is_better,
