@@ -97,6 +97,18 @@ def test_perfect_separation_is_accepted_but_never_certain():
     assert "extrapolated_cut" in codes(result)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_lump_in_the_groups_own_incorrect_scores_is_not_smoothed_away(seed):
+    # The group has a fortieth of the chance matches, and six more incorrect targets and decoys at a score of 5.
+    rng = np.random.default_rng(seed)
+    decoys, incorrect = (np.r_[rng.normal(5, 0.1, 6), rng.gumbel(size=4000)] for _ in range(2))
+    scores = np.r_[decoys, incorrect, rng.gamma(8, 1.5, 3000)]
+    is_decoy = np.arange(len(scores)) < len(decoys)
+    in_group = np.r_[np.tile(np.arange(len(decoys)) < 106, 2), np.arange(3000) < 200]
+    pep = estimate(scores, is_decoy, in_group).pep
+    assert pep[in_group & ~is_decoy & (scores > 4.5)].sum() > 4
+
+
 def test_a_search_with_nothing_correct_says_so():
     trial = replace(GUMBEL, correct=0).draw(0, np.random.default_rng(7))
     result = run(replace(trial, in_group=np.ones_like(trial.in_group)))

@@ -13,7 +13,7 @@ from .tail import LEAST_DEPTH, Tail, depths, fit_tail
 
 TINY = 1e-60
 _TAIL_DECOYS = 100  # The tail model takes over from counting where fewer decoys are left.
-_LAST_DECOYS = 10
+LAST_DECOYS = 10  # Among so few, a count can show a lump that a smooth curve misses.
 _TERMS = 16
 # Prior standard deviations of the log density of correct scores: level, slope, and smooth departures.
 _PRIORS = np.array([(4.0, 0.3, 0.7), (4.0, 0.3, 2.0), (4.0, 0.5, 5.0)])
@@ -39,6 +39,7 @@ class Overall:
     incorrect_draws: Floats
     correct_draws: Floats
     tail: Tail
+    decoy_ratio: float
     converged: bool
 
 
@@ -78,6 +79,7 @@ def fit_overall(bins: Bins, decoy_ratio: float, priors: Priors) -> Overall:
         incorrect_draws,
         correct_draws,
         tail,
+        decoy_ratio,
         converged and tail.posterior.converged,
     )
 
@@ -86,7 +88,7 @@ def _with_floor(fitted: Floats, bins: Bins, tail: Tail, decoy_ratio: float) -> F
     """A smooth tail can miss a turn among the last decoys. Unless it is a textbook one, their count is its floor."""
     seen = above(bins.decoys - tail.outliers.decoys)[-len(fitted) :]
     # Under Jeffreys' prior, d decoys stand for d + 1/2.
-    counted = np.minimum(seen + np.minimum(seen, 1) / 2, _LAST_DECOYS) / decoy_ratio
+    counted = np.minimum(seen + np.minimum(seen, 1) / 2, LAST_DECOYS) / decoy_ratio
     shortfall = (1 - tail.p_textbook) * np.maximum(counted - above(fitted), 0)
     return np.maximum(fitted - np.diff(shortfall, append=0), TINY)
 
