@@ -15,6 +15,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from ..errors import IncompatibleInput
+
 TEXT = pa.large_string()
 TEXT_LIST = pa.list_(TEXT)
 # The kinds of meta-value, under idXML's names.
@@ -59,6 +61,24 @@ def as_objects(column: Any, missing: Any = None) -> NDArray[np.object_]:
     encoded = pc.dictionary_encode(whole(column))
     values = np.array([*encoded.dictionary.to_pylist(), missing], object)
     return values[encoded.indices.fill_null(-1).to_numpy()]
+
+
+def common_schema(schemas: Iterable[Any]) -> Any:
+    """The columns of all the schemas, each with a type that holds the values of all."""
+    fields = defaultdict(list)
+    for schema in schemas:
+        for each in schema:
+            fields[each.name].append(pa.schema([each]))
+    common = []
+    for name, alone in fields.items():
+        try:
+            common.append(pa.unify_schemas(alone, promote_options="permissive").field(0))
+        except pa.ArrowTypeError:
+            raise IncompatibleInput(
+                f"The column '{name.rpartition(':')[2]}' holds different kinds of values in different inputs, so they "
+                "cannot be merged. Give one -out for each input, or rename the column in some of them."
+            ) from None
+    return pa.schema(common)
 
 
 class MetaValue(NamedTuple):
@@ -181,6 +201,7 @@ class Items:
             start += len(part)
         mixed = [name for name, found in types.items() if len(found) > 1 and TEXT in found]
         tables = [part.with_fields(**{n: as_text(part[n]) for n in mixed if n in part}).fields for part in parts]
+        common_schema(table.schema for table in tables)  # Names a column that cannot be merged.
         meta = {name: Meta.joined(each) for name, each in named.items()}
         return cls(pa.concat_tables(tables, promote_options="permissive"), meta)
 

@@ -92,6 +92,17 @@ def test_inputs_of_several_formats_merge_into_one_folder(tmp_path, folder):
     assert merged["peptidoform"].null_count == merged["modifications"].null_count == merged["scan"].null_count == 0
 
 
+@pytest.mark.parametrize("name", ["psms", "proteins", "search_params"])
+def test_folders_whose_own_columns_clash_are_not_merged(tmp_path, capsys, name):
+    first, second = search(tmp_path, "a", 1), search(tmp_path, "b", 2)
+    changed(first, first, lambda t: with_column(t, "own", ["x"] * len(t)), name)
+    changed(second, second, lambda t: with_column(t, "own", [1.5] * len(t)), name)
+    assert transfer_pep.main(["-in", str(first), str(second), "-out", str(tmp_path / "all.idparquet")]) == 11
+    assert "The column 'own' holds different kinds of values" in capsys.readouterr().err
+    assert not (tmp_path / "all.idparquet").exists()
+    run(transfer_pep, "-in", first, second, "-out", tmp_path / "a2.idparquet", tmp_path / "b2.idparquet")
+
+
 def test_a_table_becomes_idparquet_and_that_becomes_mzidentml(tmp_path, folder):
     run(transfer_pep, "-in", folder, "-out_table", tmp_path / "first.tsv")
     run(transfer_pep, "-in", tmp_path / "first.tsv", "-out", tmp_path / "x.idparquet")
