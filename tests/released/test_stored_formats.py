@@ -79,7 +79,7 @@ def keys_of(value, path=""):
 def test_summaries_and_tables_keep_their_keys_and_columns(table, tmp_path, tool):
     found = table("-ini", f"{tool}.ini", "-out_summary", tmp_path / "now.json", tool=tool)
     columns = list(pd.read_csv(FOLDER / f"{tool}.tsv", sep="\t"))
-    assert [name for name in found if name in columns] == columns
+    assert list(found)[: len(columns)] == columns
     then = json.loads(gzip.decompress((FOLDER / f"{tool}.json.gz").read_bytes()))
     assert not keys_of(then) - keys_of(json.loads((tmp_path / "now.json").read_text()))
 

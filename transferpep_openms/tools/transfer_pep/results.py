@@ -42,6 +42,7 @@ _META_NAMES = {
     "peptide_q_value": PEPTIDE_Q_VALUE,
 }
 _PAIR = {"pep": "PEP", "q_value": "q-value"}
+_LOOKALIKE_COLUMNS = ("lookalike", "lookalike_probability")
 _TABLE_NUMBERS = ("pep_low", "pep_high", "q_low", "q_high", "global_q_value", "peptide_pep", "peptide_q_value")
 Sparse = tuple[NDArray[np.intp], Floats]
 
@@ -161,7 +162,7 @@ def result_columns(results: Results, positions: NDArray[np.intp] | None = None) 
     by_group = {f"{name}_by_group": texts for name, texts in own.items()}
     text, risk = np.full(len(results.rows), "", object), np.full(len(results.rows), np.nan)
     text[results.marked], risk[results.marked] = results.lookalikes.text, results.lookalikes.risk
-    lookalikes = {"lookalike": text[positions], "lookalike_probability": risk[positions]}
+    lookalikes = dict(zip(_LOOKALIKE_COLUMNS, (text[positions], risk[positions]), strict=True))
     return {"groups": results.membership[positions].labels(), **numbers, **by_group, **lookalikes}
 
 
@@ -171,4 +172,7 @@ def table(search: Search, decoys: Decoys, results: Results, positions: NDArray[n
     first = psm_table(
         search, rows, results.label(decoys), column(search, results.score.name) if len(search.hits) else np.empty(0)
     )
-    return first.assign(**result_columns(results, positions), **source_columns(search, rows, results.score))
+    found = result_columns(results, positions)
+    # These come last, since scripts may read the other columns by their place.
+    last = {name: found.pop(name) for name in _LOOKALIKE_COLUMNS}
+    return first.assign(**found, **source_columns(search, rows, results.score), **last)
