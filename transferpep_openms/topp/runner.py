@@ -25,6 +25,8 @@ def main(tool: Tool, argv: Sequence[str] | None = None) -> int:
         # The process is ours. Its imports and hits stay alive, and the collector would scan them again and again.
         gc.set_threshold(100_000)
         atexit.register(_skip_last_collections)
+        # The matrices are small. NumPy's and SciPy's thread for each core would only spin, on cores that others need.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     arguments = sys.argv[1:] if argv is None else [str(argument) for argument in argv]
     return guarded(lambda: _dispatch(tool, arguments))
 
