@@ -2,7 +2,7 @@
 
     python benchmarks/idparquet_speed.py --folder scratch
 
-The input is the simulated search of speed.py, as pyOpenMS stores it. docs/idparquet.md has the results.
+The input is the simulated search of speed.py, as pyOpenMS stores it. docs/performance.md has the results.
 """
 
 import argparse
