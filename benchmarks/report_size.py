@@ -2,7 +2,7 @@
 
     python -m benchmarks.report_size [--keep FOLDER]
 
-Each search is simulated. The time is that of `write_transfer_report` with the import of matplotlib, in a fresh process.
+Each search is simulated. The time is that of `write_transfer_report`, in a fresh process.
 The exit code is 1 if a page reaches 10 MB or takes more than 20 s of CPU time.
 """
 
@@ -49,17 +49,17 @@ def measure(case: Case, search: Path, page: Path) -> tuple[float, float]:
     """CPU and wall seconds of the report, within a whole run of the tool."""
     from transferpep_openms.pipeline.grouping import Grouping
     from transferpep_openms.pipeline.inputs import Reading
-    from transferpep_openms.tools.transfer_pep import job
+    from transferpep_openms.tools.transfer_pep import job, report
     from transferpep_openms.tools.transfer_pep.settings import Settings
 
-    write, seconds = job._write_others, []
+    write, seconds = report.write_transfer_report, []
 
     def timed(*arguments: Any) -> None:
         start = time.process_time(), time.perf_counter()
         write(*arguments)
         seconds.extend((time.process_time() - start[0], time.perf_counter() - start[1]))
 
-    job._write_others = timed  # type: ignore[assignment]
+    report.write_transfer_report = timed  # type: ignore[assignment]
     job.run(job.TransferFiles([str(search)], out_report=str(page)), Settings(Reading("expect"), Grouping(case.groups)))
     return seconds[0], seconds[1]
 
