@@ -76,7 +76,7 @@ def known(arguments: argparse.Namespace, rules: Rules, rng: np.random.Generator)
 
 
 def simulated(arguments: argparse.Namespace, rules: Rules, rng: np.random.Generator) -> Iterator[dict]:
-    """With the raw score, as PEPs that are fitted to each permuted search apart make a null that is too low."""
+    """Proteins go by their best raw score."""
     designs = [design for design in DESIGNS if design.present >= 2 * max(SIZES)]
     for draw in range(arguments.draws):
         present, searches = simulate_psms(designs[draw % len(designs)], int(rng.integers(2**31)), 4)

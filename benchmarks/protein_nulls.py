@@ -9,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 
-from transferpep_openms.estimation import estimate
 from transferpep_openms.estimation.protein.null_model import bin_of, bin_shares, inferred_tail, stored_tail
 from transferpep_openms.tools.protein_fdr import library, library_file, methods, nulls
 from transferpep_openms.tools.protein_fdr.inference import BEST_PEPTIDE
@@ -48,43 +47,33 @@ def agreement(samples: list[library.LibrarySample]) -> None:
 
 
 def calibration(samples: list[library.LibrarySample], replicates: int) -> None:
-    columns = ("picked", "mayu", "permutation, 1", f"permutation, {PERMUTATIONS}", "inferred, left out", "inferred, in")
+    many = f"permutation, {PERMUTATIONS}", f"permutation, {PERMUTATIONS}, refitted"
+    columns = ("picked", "mayu", "permutation, 1", *many, "inferred, left out", "inferred, in")
     print(f"\nMean real FDR ± its standard error at a nominal {LEVEL:.0%}, and true proteins found\n")
     print("| Sample | " + " | ".join(columns) + " |\n|" + "---|" * (len(columns) + 1))
     whole = left_out(samples, "", "squared")
     for design in DESIGNS:
         others, outcomes = left_out(samples, design.name, "squared"), defaultdict(list)
         for seed in range(1, replicates + 1):
-            present, searches = simulate(design, seed, PERMUTATIONS if design.spectra <= MAX_SPECTRA_TO_PERMUTE else 1)
+            permutations = PERMUTATIONS if design.spectra <= MAX_SPECTRA_TO_PERMUTE else 1
+            present, searches = simulate(design, seed, permutations)
+            _, refitted = simulate(design, seed, permutations, refit=True)
             proteins, targets = searches[0], without_decoys(searches[0])
             results = (
                 (proteins, methods.picked(proteins, LEVEL, True, 1.0)),
                 (proteins, methods.mayu(proteins, LEVEL, LENGTHS, 10, 1.0)),
                 (proteins, methods.by_null(proteins, nulls.from_input(proteins), LEVEL)),
                 (proteins, methods.by_null(proteins, nulls.from_searches(proteins, searches), LEVEL)),
+                (proteins, methods.by_null(proteins, nulls.from_searches(proteins, refitted), LEVEL)),
                 (targets, methods.by_null(targets, nulls.from_library(targets, others, "", MAX_DIVERGENCE), LEVEL)),
                 (targets, methods.by_null(targets, nulls.from_library(targets, whole, "", MAX_DIVERGENCE), LEVEL)),
             )
             for column, (listed, q) in zip(columns, results, strict=True):
                 rows = np.flatnonzero((q.values <= LEVEL) & ~listed.is_decoy)
                 true = sum(listed.groups[row][0] in present for row in rows)
-                if len(searches) > 1 or column != columns[3]:
+                if len(searches) > 1 or column not in many:
                     outcomes[column].append((100 * (len(rows) - true) / max(len(rows), 1), true))
         print(f"| {design.name} | " + " | ".join(cell(outcomes[column]) for column in columns) + " |", flush=True)
-
-
-def refitting_bias(trials: int = 600, size: int = 2000) -> None:
-    """A good decoy raises the PEPs of its own search, and a good false target lowers them. The null misses that."""
-    rng, cuts, counts = np.random.default_rng(0), np.array([0.02, 0.1, 0.4]), np.zeros((2, 3), int)
-    for _ in range(trials):
-        true = np.where(rng.random(size) < 0.15, rng.normal(7, 2.5, size), -np.inf)
-        false, decoy = rng.gumbel(size=(2, size))
-        best = np.max([true, false, decoy], axis=0)
-        pep = estimate(best, best == decoy, np.ones(size, bool)).pep
-        counts += [(pep[best == kind, None] <= cuts).sum(axis=0) for kind in (false, decoy)]
-    print(
-        f"\nIn {trials} searches with PEPs of their own, at PEP ≤ {cuts}: false targets {counts[0]}, decoys {counts[1]}"
-    )
 
 
 def cell(outcomes: list[tuple[float, int]]) -> str:
@@ -105,7 +94,6 @@ def main() -> None:
     agreement(samples)
     if arguments.replicates > 1:
         calibration(samples, arguments.replicates)
-        refitting_bias()
 
 
 if __name__ == "__main__":

@@ -1,7 +1,8 @@
 """Simulated searches with known proteins, for the protein benchmarks.
 
 Each spectrum has a best incorrect target, a best decoy and perhaps its true peptide; the highest score wins. A
-permutation draws the decoys anew and leaves the rest. As in a real pipeline, each search gets PEPs of its own.
+permutation draws the decoys anew and leaves the rest. The first search's PEP curve serves all, unless `refit` gives
+each search a curve of its own.
 """
 
 from collections.abc import Iterator
@@ -42,13 +43,13 @@ DESIGNS = (
 )
 
 
-def simulate(design: Design, seed: int, permutations: int) -> tuple[set[str], list[ProteinList]]:
+def simulate(design: Design, seed: int, permutations: int, refit: bool = False) -> tuple[set[str], list[ProteinList]]:
     """The proteins that gave a spectrum, and the protein list of each permuted search."""
-    present, searches = simulate_psms(design, seed, permutations)
+    present, searches = simulate_psms(design, seed, permutations, refit)
     return present, [infer(load([search], Rules()), Rules()) for search in searches]
 
 
-def simulate_psms(design: Design, seed: int, permutations: int) -> tuple[set[str], list[Search]]:
+def simulate_psms(design: Design, seed: int, permutations: int, refit: bool = False) -> tuple[set[str], list[Search]]:
     """The same with each search's PSMs, which have the values PEP and "xcorr"."""
     rng, size = np.random.default_rng([seed, design.present]), design.spectra
 
@@ -76,7 +77,10 @@ def simulate_psms(design: Design, seed: int, permutations: int) -> tuple[set[str
                 proteins=[(name,) for name in names],
             )
             score = np.maximum(decoy_score, target_score)
-            pep = estimate(score, is_decoy, np.ones(size, bool)).pep
+            if refit or not number:
+                order = np.argsort(score)
+                curve = score[order], estimate(score, is_decoy, np.ones(size, bool)).pep[order]
+            pep = np.interp(score, *curve)
             yield Search(f"{design.name} {number}", "table", hits, pd.DataFrame({PEP: pep, "xcorr": score}))
 
     return {f"P{number}" for number in true[0][is_identifiable]}, list(searches())

@@ -1,10 +1,12 @@
 import subprocess
+import zlib
 
 import lxml.etree
 import lxml.html
 import numpy as np
 import pytest
 
+from benchmarks.protein_simulation import DESIGNS, simulate_psms
 from transferpep_openms.tools import transfer_pep
 
 from .samples import PROTXML, load, probabilities, sequence, write_idxml, write_scored
@@ -18,6 +20,7 @@ def test_hand_worked_picked(tmp_path, run):
     assert [table.index.name, *table.columns[:4]] == ["proteins", "score", "is_decoy", "p_value", "q_value"]
     assert table["q_value"].tolist() == pytest.approx([0, 0, 1, 0, 1 / 4, 1, 1 / 4, 2 / 4])
     assert run("-in", path).table["q_value"].tolist() == pytest.approx([1 / 3, 1 / 3, 1, 1 / 3, 0.5, 1, 0.5, 3 / 4])
+    assert "needs at least 100 targets to reach" in str(run("-in", path).summary["warnings"])
 
 
 def test_hand_worked_permutation_with_the_inputs_own_decoys(tmp_path, run):
@@ -50,6 +53,28 @@ def test_null_searches_are_pooled_and_a_repeat_counts_once(tmp_path, run):
     assert result.table["p_value"].tolist() == pytest.approx(expected)
     assert result.warnings == {"repeated_null"}
     assert "unused_null" in run("-in", paths[0], "-null", paths[1]).warnings
+
+
+@pytest.mark.parametrize("protein_score", ["best_peptide", "product"])
+def test_peps_that_were_fitted_to_each_permuted_search_apart_are_reported(tmp_path, run, protein_score):
+    _, searches = simulate_psms(DESIGNS[1], seed=0, permutations=3)
+    raw = [str(tmp_path / f"{n}.tsv") for n in range(3)]
+    for search, path in zip(searches, raw, strict=True):
+        hits = search.hits.assign(proteins=search.hits["proteins"].str[0], xcorr=search.values["xcorr"])
+        hits["peptide"] = [sequence(zlib.crc32(name.encode())) for name in hits["peptide"]]
+        hits[["spectrum", "peptide", "proteins", "xcorr"]].to_csv(path, sep="\t", index=False)
+
+    def warnings(*fitting, score=("-protein_score", protein_score)):
+        scored = [path + ".idXML" for path in raw]
+        for source, out in zip(raw, scored, strict=True):
+            assert transfer_pep.main(["-in", source, "-out", out, *fitting]) == 0
+        return run("-in", scored[0], "-method", "permutation", "-null", *scored, *score).warnings
+
+    model = str(tmp_path / "model.json")
+    assert transfer_pep.main(["-in", raw[0], "-out_model", model]) == 0
+    assert "refitted_null" in warnings()
+    assert "refitted_null" not in warnings("-in_model", model)
+    assert "refitted_null" not in warnings(score=("-score", "xcorr"))
 
 
 def test_a_null_that_does_not_fit_the_input_is_reported(tmp_path, run):

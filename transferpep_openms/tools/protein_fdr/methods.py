@@ -72,7 +72,6 @@ def picked(proteins: ProteinList, level: float, plus_one: bool, decoy_ratio: flo
     if found and not accepted(proteins, q_values, level):
         message = (
             f"No protein is accepted: the estimate (decoys + 1) / targets needs at least {math.ceil(1 / level):,} "
-            " f"
             f"targets to reach an FDR of {level:g}, and decoys / targets accepts {found:,}."
         )
         remedy = "For so short a list use -method permutation with many permuted searches, or raise -fdr."

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy.special import bdtrc
 
 from ...errors import IncompatibleInput
@@ -17,6 +18,7 @@ from .protein_list import ProteinList
 _FEW_SAMPLES = 5
 # A cut at an FDR of 1 % lies near this p-value. There, a regression may miss the library's own samples by this factor.
 _TYPICAL_CUT, _TOLERATED_ERROR = 0.003, 2.0
+_FEW_SHARED = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +45,7 @@ def pool_decoys(proteins: ProteinList, searches: Iterable[ProteinList]) -> Decoy
     """Gather the decoys of `searches`. With no searches, the sample's own decoys serve as one permutation."""
     decoys: list[Floats] = []
     seen: dict[object, str] = {}
-    warnings, classed = [], []
+    warnings, classed, refitted = [], [], []
     for search in searches:
         search.check_score(proteins.score, f"'{proteins.path}'")
         merit = search.decoy_merit()
@@ -56,6 +58,7 @@ def pool_decoys(proteins: ProteinList, searches: Iterable[ProteinList]) -> Decoy
         seen[identity] = search.path
         decoys.append(merit)
         classed += [search] if search.classes else []
+        refitted += [search.path] if _is_refitted(search, proteins) else []
         if search.engine and proteins.engine and search.engine.casefold() != proteins.engine.casefold():
             message = f"'{search.path}' comes from {search.engine}, but '{proteins.path}' from {proteins.engine}."
             warnings.append(
@@ -65,8 +68,38 @@ def pool_decoys(proteins: ProteinList, searches: Iterable[ProteinList]) -> Decoy
                     "Make all searches with the same engine and settings, or the p-values do not hold.",
                 )
             )
+    if refitted:
+        message = (
+            f"The probabilities of {len(refitted)} permuted search(es), such as '{refitted[0]}', were fitted apart "
+            f"from those of '{proteins.path}'. A good decoy then lowers its own probability, so the p-values are too "
+            "small, and the real FDR of a short list can be three times the stated one."
+        )
+        remedy = (
+            "Name the engine's own score with -score. Or fit TransferPEP to the sample alone with -out_model, and "
+            "score every search with -in_model."
+        )
+        warnings.append(Notice("refitted_null", message, remedy))
     decoys = decoys or [proteins.decoy_merit()]
     return DecoyPool(np.concatenate(decoys), len(decoys), tuple(warnings), classed)
+
+
+def _is_refitted(search: ProteinList, sample: ProteinList) -> bool:
+    """Whether the targets rank as the sample's do, since the spectra are the same, but have other probabilities.
+
+    Under one curve from scores to probabilities, most keep theirs. A 0 or a 1 is the same under any curve.
+    """
+    ours, theirs = (
+        {
+            group: score
+            for group, score, is_decoy in zip(each.groups, each.scores.tolist(), each.is_decoy.tolist(), strict=True)
+            if not is_decoy and 0 < score < 1
+        }
+        for each in (sample, search)
+    )
+    pairs = pd.DataFrame([(score, theirs[group]) for group, score in ours.items() if group in theirs])
+    if len(pairs) < _FEW_SHARED:
+        return False
+    return bool(np.mean(pairs[0] == pairs[1]) < 0.1 and pairs.corr("spearman").to_numpy()[0, 1] > 0.9)
 
 
 def from_input(proteins: ProteinList) -> Null:

@@ -34,11 +34,9 @@ PARAMETERS = (
         "groups",
         "string",
         [],
-        "Classes of proteins that get an FDR of their own, each as NAME=SELECTOR, such as novel=protein:ORF_. "
-        "The "
+        "Classes of proteins that get an FDR of their own, each as NAME=SELECTOR, such as novel=protein:ORF_. The "
         "selectors are protein:TEXT, description:TEXT and listed. Join them with &, and negate one with !. A protein "
-        "group "
-        "is in a class if all its members are, and all other groups form the class 'rest'.",
+        "group is in a class if all its members are, and all other groups form the class 'rest'.",
         is_list=True,
     ),
     Parameter(

@@ -23,9 +23,7 @@ _TERMS = {
     "Global cut": "The usual filter: one score threshold, which holds the FDR over the whole search. Within a small "
     "group its FDR can be far higher, or lower.",
     "Look-alike": "An ordinary peptide that passes for a variant, mostly through a modification that was not searched "
-    ""
-    "for. Look-alikes are sought in groups that are defined by proteins. TransferPEP sees no spectra, so an "
-    "accepted "
+    "for. Look-alikes are sought in groups that are defined by proteins. TransferPEP sees no spectra, so an accepted "
     "variant is not proven.",
     "What decoys cannot show": "Decoys show only matches by chance. Look-alikes need the separate search described "
     "above. No number on this page covers a modification that is placed on the wrong residue.",
