@@ -13,8 +13,8 @@ from examples.simulate import simulate, write_idxml
 from transferpep_openms.tools.transfer_pep import main
 
 GROUPS = ["each:mod", "z=charge:3.."]
-# A checkout that is not installed is found through PYTHONPATH. OpenBLAS's settings decide the last digits of a fit.
-KEPT = ["PYTHONPATH", *(name for name in os.environ if name.startswith("OPENBLAS_"))]
+# A checkout that is not installed is found through PYTHONPATH, and OpenBLAS's settings decide a fit's last digits.
+KEEP = ["--preserve-entire-environment"]
 
 
 @pytest.fixture(scope="module")
@@ -43,11 +43,9 @@ def runner(request, scripts, missing, tmp_path):
     """The start of the command that runs a workflow."""
     path = f"{scripts}{os.pathsep}{os.environ['PATH']}"
     if request.param == "cwltool":
-        cwltool = shutil.which("cwltool", path=path) or missing("cwltool is not installed")
-        return [cwltool, "--parallel", *(f"--preserve-environment={name}" for name in KEPT)]
+        return [shutil.which("cwltool", path=path) or missing("cwltool is not installed"), "--parallel", *KEEP]
     toil = shutil.which("toil-cwl-runner", path=path) or missing("Toil is not installed")
-    places = "--jobStore", tmp_path / "jobs", "--workDir", tmp_path
-    return [toil, *places, "--retryCount", "0", "--preserve-environment", *KEPT]
+    return [toil, "--jobStore", tmp_path / "jobs", "--workDir", tmp_path, "--retryCount", "0", *KEEP]
 
 
 def test_whole_blank_and_paired_runs_get_the_single_command_s_files(runner, study, scripts, repository, tmp_path):
