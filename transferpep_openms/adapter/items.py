@@ -6,6 +6,7 @@ A number that a file spells as text stays text, so that it is written again digi
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -63,22 +64,28 @@ def as_objects(column: Any, missing: Any = None) -> NDArray[np.object_]:
     return values[encoded.indices.fill_null(-1).to_numpy()]
 
 
-def common_schema(schemas: Iterable[Any]) -> Any:
-    """The columns of all the schemas, each with a type that holds the values of all."""
-    fields = defaultdict(list)
+def column_types(schemas: Iterable[Any]) -> dict[str, list[Any]]:
+    """The different types that each column has."""
+    types: dict[str, list[Any]] = defaultdict(list)
     for schema in schemas:
-        for each in schema:
-            fields[each.name].append(pa.schema([each]))
-    common = []
-    for name, alone in fields.items():
-        try:
-            common.append(pa.unify_schemas(alone, promote_options="permissive").field(0))
-        except pa.ArrowTypeError:
-            raise IncompatibleInput(
-                f"The column '{name.rpartition(':')[2]}' holds different kinds of values in different inputs, so they "
-                "cannot be merged. Give one -out for each input, or rename the column in some of them."
-            ) from None
-    return pa.schema(common)
+        for column in schema:
+            if column.type not in types[column.name]:
+                types[column.name].append(column.type)
+    return types
+
+
+def common_type(name: str, types: Sequence[Any]) -> Any:
+    """A type that holds the column's values of all `types`. Categories count as the values that they stand for."""
+    if len(types) == 1:
+        return types[0]
+    plain = [pa.schema([(name, each.value_type if pa.types.is_dictionary(each) else each)]) for each in types]
+    try:
+        return pa.unify_schemas(plain, promote_options="permissive").field(0).type
+    except pa.ArrowTypeError:
+        raise IncompatibleInput(
+            f"The column '{name.rpartition(':')[2]}' holds different kinds of values in different inputs, so they "
+            "cannot be merged. Give one -out for each input, or rename the column in some of them."
+        ) from None
 
 
 class MetaValue(NamedTuple):
@@ -191,19 +198,17 @@ class Items:
     @classmethod
     def joined(cls, parts: Sequence["Items"]) -> "Items":
         """One after the other. A field that some lack is null there."""
-        types = defaultdict(set)
         named, start = defaultdict(list), 0
         for part in parts:
-            for column in part.fields.schema:
-                types[column.name].add(column.type)
             for name, each in part.meta.items():
                 named[name].append(replace(each, rows=each.rows + start))
             start += len(part)
-        mixed = [name for name, found in types.items() if len(found) > 1 and TEXT in found]
-        tables = [part.with_fields(**{n: as_text(part[n]) for n in mixed if n in part}).fields for part in parts]
-        common_schema(table.schema for table in tables)  # Names a column that cannot be merged.
+        for name, types in column_types(part.fields.schema for part in parts).items():
+            if len(types) > 1:
+                convert = as_text if TEXT in types else partial(pc.cast, target_type=common_type(name, types))
+                parts = [part.with_fields(**{name: convert(part[name])}) if name in part else part for part in parts]
         meta = {name: Meta.joined(each) for name, each in named.items()}
-        return cls(pa.concat_tables(tables, promote_options="permissive"), meta)
+        return cls(pa.concat_tables([part.fields for part in parts], promote_options="permissive"), meta)
 
     def __len__(self) -> int:
         return int(self.fields.num_rows)

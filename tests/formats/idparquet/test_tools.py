@@ -103,6 +103,15 @@ def test_folders_whose_own_columns_clash_are_not_merged(tmp_path, capsys, name):
     run(transfer_pep, "-in", first, second, "-out", tmp_path / "a2.idparquet", tmp_path / "b2.idparquet")
 
 
+@pytest.mark.parametrize("name", ["psms", "proteins", "search_params"])
+def test_text_merges_with_the_same_column_stored_as_categories(tmp_path, name):
+    first, second = search(tmp_path, "a", 1), search(tmp_path, "b", 2)
+    changed(first, first, lambda t: with_column(t, "own", pd.Categorical(["x"] * len(t))), name)
+    changed(second, second, lambda t: with_column(t, "own", ["y"] * len(t)), name)
+    run(transfer_pep, "-in", first, second, "-out", tmp_path / "all.idparquet")
+    assert table(tmp_path / "all.idparquet", name)["own"].unique().to_pylist() == ["x", "y"]
+
+
 def test_a_table_becomes_idparquet_and_that_becomes_mzidentml(tmp_path, folder):
     run(transfer_pep, "-in", folder, "-out_table", tmp_path / "first.tsv")
     run(transfer_pep, "-in", tmp_path / "first.tsv", "-out", tmp_path / "x.idparquet")

@@ -11,7 +11,7 @@ from typing import Any
 import pyarrow as pa
 
 from ...adapter.document import SPECTRA_DATA, ProteinGroup, Run, SearchSettings, run_date
-from ...adapter.items import Items, MetaValue, common_schema
+from ...adapter.items import Items, MetaValue, column_types, common_type
 from . import meta
 from .folder import Folder, write_member
 from .proteins import protein_columns, read_proteins
@@ -135,7 +135,8 @@ def write_runs(folder: Path, runs: Sequence[Run], names: Sequence[str]) -> None:
     rows[GROUPS] = [row for run, name in zip(runs, names, strict=True) for row in _group_rows(run, name)]
     for member, entries in rows.items():
         schemas = (provenance(run).schemas.get(member.file, ()) for run in runs)
-        types = {each.name: each.type for schema in (common_schema(schemas), member.schema) for each in schema}
+        types = {name: common_type(name, found) for name, found in column_types(schemas).items()}
+        types |= {each.name: each.type for each in member.schema}
         columns = {name: pa.array([row.get(name) for row in entries], kind) for name, kind in types.items()}
         write_member(folder, member, [columns], metadata(runs, member))
     write_member(folder, PROTEINS, [protein_columns(runs, names)], metadata(runs, PROTEINS))
