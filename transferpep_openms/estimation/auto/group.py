@@ -18,7 +18,7 @@ from ..priors import Priors
 from ..results import Floats
 from . import laplace
 from .bins import Bins, above
-from .overall import LAST_DECOYS, TINY, Overall
+from .overall import TINY, Overall, with_floor
 
 _TERMS = 6
 _SHARE_DECOYS = 20  # The group's share of the outliers starts from its share where so many decoys are left.
@@ -30,7 +30,7 @@ _FLAT, _NONE = 30.0, 1e-3  # Prior deviations of a coefficient that is free, and
 _TERM_COUNTS = (1, 1, _TERMS, 1, 1, 1, 1, _TERMS)
 # A second-pass search can leave a group with too few decoys. One more model allows for that, by freeing δ.
 _MISSING_WEIGHT, _MISSING_DEVIATIONS = 0.03, (_FLAT, 0.15, 0.2, 2.5, _FLAT, 0.5, 0.2, 0.3)
-_KEPT = 0.3  # The least share of its incorrect targets that a bin keeps under the floor.
+_KEPT = 0.3  # The least share of its incorrect targets that a bin keeps. With none, its targets would look certain.
 _OUTLIER_WEIGHT = 3.0  # A group's share of the chance matches says as much about its outliers as so many do.
 
 
@@ -104,7 +104,10 @@ class GroupModel:
         like_correct = self.shape * self.overall.correct.sum()
         outliers = outlier_share.mean() * self.outliers.rate * like_correct + TINY
         smooth, incorrect = wrong_share.mean(axis=0) * [self.overall.incorrect, self.overall.at_least] + outliers
-        incorrect = self._with_floor(incorrect, decoys)
+        # Borrowing smooths away a lump in the group's incorrect scores. One decoy alone is no sign of a lump, so d of
+        # the group's own best decoys stand for at least d − 1 incorrect targets.
+        seen = above(decoys - self._outliers_among(decoys)) - 1
+        incorrect = with_floor(incorrect, seen, self.overall.decoy_ratio, _KEPT * incorrect)
 
         # The cube root of a gamma variable is nearly normal, also when it reaches 0 (Wilson and Hilferty).
         m = np.exp(modes[:, LOG_M]) * np.maximum(1 + (draws - modes)[:, LOG_M] / 3, 0) ** 3
@@ -124,16 +127,6 @@ class GroupModel:
             target_excess=float(np.exp(posterior.modes[-1, DELTA])),
             converged=posterior.converged,
         )
-
-    def _with_floor(self, incorrect: Floats, decoys: Floats) -> Floats:
-        """Let d of the group's own best decoys stand for at least d − 1 incorrect targets.
-
-        Borrowing smooths away a lump in the group's incorrect scores. One decoy alone is no sign of a lump.
-        """
-        counted = np.minimum(above(decoys - self._outliers_among(decoys)) - 1, LAST_DECOYS) / self.overall.decoy_ratio
-        shortfall = np.maximum(counted - above(incorrect), 0)
-        # What a lump gains, the bins below it give back, but none is emptied: its targets would look certain.
-        return np.maximum(incorrect - np.diff(shortfall, append=0), _KEPT * incorrect)
 
     def _outliers_among(self, decoys: Floats) -> Floats:
         return self.outliers.decoys * np.minimum(decoys / np.maximum(self.bins.decoys, 1), 1)

@@ -13,7 +13,7 @@ from .tail import LEAST_DEPTH, Tail, depths, fit_tail
 
 TINY = 1e-60
 _TAIL_DECOYS = 100  # The tail model takes over from counting where fewer decoys are left.
-LAST_DECOYS = 10  # Among so few, a count can show a lump that a smooth curve misses.
+_LAST_DECOYS = 10  # Among so few, a count can show a lump that a smooth curve misses.
 _TERMS = 16
 # Prior standard deviations of the log density of correct scores: level, slope, and smooth departures.
 _PRIORS = np.array([(4.0, 0.3, 0.7), (4.0, 0.3, 2.0), (4.0, 0.5, 5.0)])
@@ -69,7 +69,7 @@ def fit_overall(bins: Bins, decoy_ratio: float, priors: Priors) -> Overall:
         factor = total / ((1 + decoy_ratio) * wrong[..., :first] + right[..., :first])
         wrong[..., :first] *= factor
         right[..., :first] *= factor
-    at_least = np.r_[null[:first], _with_floor(typical, bins, tail, decoy_ratio)]
+    at_least = np.r_[null[:first], _tail_with_floor(typical, bins, tail, decoy_ratio)]
     return Overall(
         depth,
         first,
@@ -84,13 +84,20 @@ def fit_overall(bins: Bins, decoy_ratio: float, priors: Priors) -> Overall:
     )
 
 
-def _with_floor(fitted: Floats, bins: Bins, tail: Tail, decoy_ratio: float) -> Floats:
+def with_floor(fitted: Floats, seen: Floats, decoy_ratio: float, least: Floats | float, weight: float = 1.0) -> Floats:
+    """Raise the `fitted` targets above each bin, by `weight` of the way, to what the last decoys `seen` there imply.
+
+    What a bin gains, those below it give back, down to `least`.
+    """
+    shortfall = weight * np.maximum(np.minimum(seen, _LAST_DECOYS) / decoy_ratio - above(fitted), 0)
+    return np.maximum(fitted - np.diff(shortfall, append=0), least)
+
+
+def _tail_with_floor(fitted: Floats, bins: Bins, tail: Tail, decoy_ratio: float) -> Floats:
     """A smooth tail can miss a turn among the last decoys. Unless it is a textbook one, their count is its floor."""
     seen = above(bins.decoys - tail.outliers.decoys)[-len(fitted) :]
     # Under Jeffreys' prior, d decoys stand for d + 1/2.
-    counted = np.minimum(seen + np.minimum(seen, 1) / 2, LAST_DECOYS) / decoy_ratio
-    shortfall = (1 - tail.p_textbook) * np.maximum(counted - above(fitted), 0)
-    return np.maximum(fitted - np.diff(shortfall, append=0), TINY)
+    return with_floor(fitted, seen + np.minimum(seen, 1) / 2, decoy_ratio, TINY, 1 - tail.p_textbook)
 
 
 def _fit_correct(
