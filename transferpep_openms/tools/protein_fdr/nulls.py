@@ -1,6 +1,6 @@
 """The null distribution of protein scores: from decoys, or from a library."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,9 +16,9 @@ from .library import Library, target_counts
 from .protein_list import ProteinList
 
 _FEW_SAMPLES = 5
+_FEW_SHARED = 10  # Fewer targets in common do not show whether two searches share a curve.
 # A cut at an FDR of 1 % lies near this p-value. There, a regression may miss the library's own samples by this factor.
 _TYPICAL_CUT, _TOLERATED_ERROR = 0.003, 2.0
-_FEW_SHARED = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +46,7 @@ def pool_decoys(proteins: ProteinList, searches: Iterable[ProteinList]) -> Decoy
     decoys: list[Floats] = []
     seen: dict[object, str] = {}
     warnings, classed, refitted = [], [], []
+    own = _target_probabilities(proteins)
     for search in searches:
         search.check_score(proteins.score, f"'{proteins.path}'")
         merit = search.decoy_merit()
@@ -58,7 +59,7 @@ def pool_decoys(proteins: ProteinList, searches: Iterable[ProteinList]) -> Decoy
         seen[identity] = search.path
         decoys.append(merit)
         classed += [search] if search.classes else []
-        refitted += [search.path] if _is_refitted(search, proteins) else []
+        refitted += [search.path] if _is_refitted(own, _target_probabilities(search)) else []
         if search.engine and proteins.engine and search.engine.casefold() != proteins.engine.casefold():
             message = f"'{search.path}' comes from {search.engine}, but '{proteins.path}' from {proteins.engine}."
             warnings.append(
@@ -83,19 +84,14 @@ def pool_decoys(proteins: ProteinList, searches: Iterable[ProteinList]) -> Decoy
     return DecoyPool(np.concatenate(decoys), len(decoys), tuple(warnings), classed)
 
 
-def _is_refitted(search: ProteinList, sample: ProteinList) -> bool:
-    """Whether the targets rank as the sample's do, since the spectra are the same, but have other probabilities.
+def _target_probabilities(proteins: ProteinList) -> dict[tuple[str, ...], float]:
+    """By group. A 0 or a 1 is left out, since it is the same under any curve from scores to probabilities."""
+    rows = np.flatnonzero(~proteins.is_decoy & (proteins.scores > 0) & (proteins.scores < 1))
+    return {proteins.groups[row]: float(proteins.scores[row]) for row in rows.tolist()}
 
-    Under one curve from scores to probabilities, most keep theirs. A 0 or a 1 is the same under any curve.
-    """
-    ours, theirs = (
-        {
-            group: score
-            for group, score, is_decoy in zip(each.groups, each.scores.tolist(), each.is_decoy.tolist(), strict=True)
-            if not is_decoy and 0 < score < 1
-        }
-        for each in (sample, search)
-    )
+
+def _is_refitted(ours: Mapping[tuple[str, ...], float], theirs: Mapping[tuple[str, ...], float]) -> bool:
+    """Whether the targets rank alike, as the same spectra do, but with other probabilities. One curve keeps most."""
     pairs = pd.DataFrame([(score, theirs[group]) for group, score in ours.items() if group in theirs])
     if len(pairs) < _FEW_SHARED:
         return False
