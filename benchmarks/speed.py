@@ -133,7 +133,8 @@ def groups(folder: Path, repeats: int) -> None:
         made(folder / "million.parquet", write_table, 1_000_000, 0),
         "-out_table",
         folder / "o.parquet",
-        *("-lookalikes", "off"),
+        "-lookalikes",
+        "off",
     )
     # Each group has ten of the 10,000 proteins.
     many = [f"protein:PROT_{n:04d}" for n in range(0, 1000, 2)]
